@@ -3,10 +3,13 @@
 import difflib
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from numbers import Real
 
+import numpy as np
+
 from sizing_ga.errors import InputError
-from sizing_ga.system import Choice, Size, System
+from sizing_ga.system import Array, Choice, Size, System
 
 # Forgives the last digits that decimal text and unit conversion lose, and no more.
 _ROUNDING = 1e-9
@@ -46,6 +49,20 @@ def resolve_sizes(
     if problems:
         raise InputError(problems)
     return {name: values[name] for name in known if name in values}
+
+
+def resolve_column(size: Size, values: Array, *, may_be_zero: bool) -> Array:
+    """Many values of one size as `resolve_sizes` takes them, and NaN for those that it refuses."""
+    continuous = not (size.catalogue or size.step)
+    plain = continuous & (size.minimum <= values) & (values <= size.maximum)
+    distinct, places = np.unique(values[~plain], return_inverse=True)
+    allowed = np.full(len(distinct), np.nan)
+    for place, value in enumerate(distinct.tolist()):
+        with suppress(ValueError):
+            allowed[place] = _allowed(size, _number(size, value), may_be_zero=may_be_zero)
+    resolved = values.copy()
+    resolved[~plain] = allowed[places]
+    return resolved + 0.0  # no negative zero
 
 
 def in_choices(system: System) -> set[str]:

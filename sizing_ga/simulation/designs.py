@@ -1,7 +1,8 @@
 """Simulate one design, or a table of them, as a user gives it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from numbers import Real
 from typing import Any, overload
 
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from sizing_ga.case import Case
-from sizing_ga.designs import resolve_sizes
+from sizing_ga.designs import in_choices, resolve_column, resolve_sizes
 from sizing_ga.errors import InputError, SolveError
 from sizing_ga.result import Result
 from sizing_ga.simulation.ensemble import Ensemble, Foresight
@@ -105,11 +106,11 @@ def read_designs(
         raise InputError(
             f"size {table.columns[table.columns.duplicated()][0]}: given twice; remove one"
         )
-    designs, weights = np.zeros((len(table), len(system.sizes))), np.zeros(len(table))
+    designs, weights = _read_columns(system, table, weight)
+    unread = np.flatnonzero(np.isnan(weights))
     rows_by_problem: dict[str, list[str]] = {}
-    for place, (label, *values) in enumerate(table.itertuples(name=None)):
+    for place, (label, row) in zip(unread, _rows(table.iloc[unread]), strict=True):
         try:
-            row = dict(zip(table.columns, values, strict=True))
             designs[place], weights[place] = read_design(system, row, weight)
         except InputError as error:
             for problem in error.problems:
@@ -120,3 +121,45 @@ def read_designs(
             for problem, rows in rows_by_problem.items()
         )
     return designs, weights
+
+
+def _read_columns(system: System, table: pd.DataFrame, weight: float | None) -> tuple[Array, Array]:
+    """The rows that are plain, valid numbers. The weight is NaN in all the others."""
+    columns, chosen = dict(table.items()), in_choices(system)
+    designs = np.zeros((len(table), len(system.sizes)))
+    given = np.array([size.name in columns for size in system.sizes], dtype=bool)
+    for place in np.flatnonzero(given).tolist():
+        size = system.sizes[place]
+        values = _numbers(columns[size.name])
+        designs[:, place] = resolve_column(size, values, may_be_zero=size.name in chosen)
+    has_own = weight is None and CARBON_WEIGHT in columns
+    own = _numbers(columns[CARBON_WEIGHT]) if has_own else np.zeros(len(table))
+    plain = np.flatnonzero(~np.isnan(designs).any(axis=1) & (own >= 0) & (own < np.inf))
+
+    # All else that `read_design` checks or fills in is the same for rows that build the same
+    # members of the choices, so the first of them answers for all.
+    kinds = np.zeros(len(plain), np.intp)
+    for place, size in enumerate(system.sizes):
+        if size.name in chosen:
+            kinds = pd.factorize(2 * kinds + (designs[plain, place] > 0))[0]
+    firsts = plain[np.unique(kinds, return_index=True)[1]]
+    samples = np.full((len(firsts), len(system.sizes)), np.nan)
+    common, weights = np.full(len(firsts), np.nan), np.full(len(table), np.nan)
+    for kind, (_, row) in enumerate(_rows(table.iloc[firsts])):
+        with suppress(InputError):
+            samples[kind], common[kind] = read_design(system, row, weight)
+    designs[np.ix_(plain, ~given)] = samples[:, ~given][kinds]
+    weights[plain] = common[kinds]
+    return designs, np.where(has_own & ~np.isnan(weights), own, weights)
+
+
+def _numbers(column: pd.Series) -> Array:
+    """All NaN unless the column's type holds only real numbers."""
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiu":
+        return column.to_numpy(dtype=float)
+    return np.full(len(column), np.nan)
+
+
+def _rows(table: pd.DataFrame) -> Iterator[tuple[Any, dict[Any, Any]]]:
+    for label, *values in table.itertuples(name=None):
+        yield label, dict(zip(table.columns, values, strict=True))
