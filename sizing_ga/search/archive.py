@@ -85,7 +85,8 @@ class Archive:
         rows = rows[self.violation[rows] == 0]
         rows = rows[np.argsort(self.figures["annual_cost"][rows], kind="stable")]
         scores = self.scores(rows)
-        first = np.sort(np.unique(scores, axis=0, return_index=True)[1])
+        order, first = np.lexsort(scores.T), np.ones(len(rows), dtype=bool)
+        first[order[1:]] = (scores[order[1:]] != scores[order[:-1]]).any(axis=1)
         rows, scores = rows[first], scores[first]
         if scores.shape[1] == 1 or not len(rows):
             return rows[np.argsort(scores[:, 0])[:1]]

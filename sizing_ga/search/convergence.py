@@ -20,12 +20,15 @@ class Convergence:
         self.archive, self.patience = archive, patience
         self._fronts: list[tuple[int, Rows]] = []
 
-    def reached(self) -> bool:
-        """Note the front as it stands, and tell whether the search may stop."""
+    def note(self) -> None:
+        """Keep the front as it stands at the end of a generation."""
         self._fronts.append((len(self.archive), self.archive.front))
-        if len(self._fronts) <= 2 * self.patience:
+
+    def reached(self) -> bool:
+        """Whether the generation that is about to be noted may be the last."""
+        if len(self._fronts) < 2 * self.patience:
             return False
-        (simulated, before), (_, now) = self._fronts[-1 - self.patience], self._fronts[-1]
+        (simulated, before), now = self._fronts[-self.patience], self.archive.front
         if simulated == len(self.archive):
             return True
         if not len(before):

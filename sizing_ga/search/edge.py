@@ -44,16 +44,18 @@ class Edge:
         each = max((count - sum(map(len, proposals))) // _DIRECTIONS, 1)
         money, tonnes = values[rows].T
         span, cleanest = np.ptp(values[edge, 1]) or np.inf, values[edge[-1], 1]
+        fitted = designs_to_fit(len(self.space.free_sizes))
         for place, weight in zip(*self._carbon_prices(values[edge], edge), strict=True):
             # Where the edge is straight, one price suits all of it; the pull keeps to the place.
             pull = (tonnes - place) ** 2 / span if place > cleanest else 0.0
             scores = money + weight * (tonnes + pull)
-            order = np.argsort(scores, kind="stable")
             if self.space.system.choices:
+                order = np.argsort(scores, kind="stable")
                 ranked = archive.trimmed[rows[order]]
                 proposals.append(self.moves.other_alternative(ranked[0], ranked))
-                order = order[self._one_niche(ranked)]
-            best = order[: designs_to_fit(len(self.space.free_sizes))]
+                best = order[self._one_niche(ranked)][:fitted]
+            else:
+                best = _lowest(scores, fitted)
             proposals.append(
                 self._promising(archive.trimmed[rows[best]], scores[best], weight, each)
             )
@@ -166,6 +168,13 @@ class Edge:
         gain = np.interp(values[new, 1], tonnes, money, left=np.inf) - values[new, 0] - added
         worthwhile = np.flatnonzero((gain >= 0) & (points != archive.points[new]).any(axis=1))
         return points[worthwhile[np.argsort(-gain[worthwhile], kind="stable")[:count]]]
+
+
+def _lowest(scores: Array, count: int) -> Rows:
+    """The start of a stable `argsort`, without sorting the rest."""
+    last = min(count, len(scores)) - 1
+    low = np.flatnonzero(scores <= np.partition(scores, last)[last])
+    return low[np.argsort(scores[low], kind="stable")[:count]]
 
 
 def _lower_hull(values: Array) -> Rows:

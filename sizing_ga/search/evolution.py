@@ -19,11 +19,10 @@ _TRIM_ROUNDS = 6
 
 
 def generations(
-    archive: Archive, known: Array, population: int, budget: int, seed: int
+    moves: Moves, known: Array, population: int, budget: int, seed: int
 ) -> Iterator[None]:
     """Fill the archive, pausing after each generation, until the budget of designs is spent."""
-    space = archive.space
-    moves = Moves(archive, np.random.default_rng(seed))
+    archive, space = moves.archive, moves.space
     edge = Edge(archive, moves)
     first = np.concatenate([known, moves.starters(population)])
     rows = archive.add(first[: max(budget, len(known))])

@@ -16,6 +16,7 @@ class Moves:
     def __init__(self, archive: Archive, rng: np.random.Generator) -> None:
         self.archive, self.space, self.rng = archive, archive.space, rng
         self.firm = FirmCapacity(self.space)
+        self._median, self._median_at = self.space.low, 0
 
     def starters(self, count: int) -> Array:
         """Random designs, most of them scaled to about the firm capacity that the peak needs."""
@@ -68,14 +69,21 @@ class Moves:
         shortfall = self.archive.shortfall[rows, : len(self.space.system.buses)]
         return self.firm.repair(self.archive.trimmed[rows], shortfall, self.rng)
 
+    def _usual(self) -> Array:
+        """The median of the latest designs."""
+        if self._median_at != len(self.archive):
+            self._median = np.median(self.archive.trimmed[-500:], axis=0)
+            self._median_at = len(self.archive)
+        return self._median
+
     def _nudge(self, points: Array) -> Array:
         """Change one size of each, and let other plant make up the change in firm capacity."""
         space, rng, firm, count = self.space, self.rng, self.firm, len(points)
         if not len(space.free_sizes):
             return points
         before, which = firm.of(points), rng.choice(space.free_sizes, count)
-        now, recent = points[np.arange(count), which], self.archive.trimmed[-500:]
-        scale = now + 0.1 * np.median(recent, axis=0)[which] + 0.01 * space.high[which]
+        now = points[np.arange(count), which]
+        scale = now + 0.1 * self._usual()[which] + 0.01 * space.high[which]
         scale = np.maximum(scale * 10 ** rng.uniform(-1.3, 0, count), space.grain[which])
         # Fixed costs and economies of scale make not building a basin of its own.
         elsewhere = self.archive.trimmed[rng.integers(len(self.archive), size=count), which]

@@ -16,6 +16,8 @@ from sizing_ga.search.checkpoint import Checkpoint, fingerprint
 from sizing_ga.search.convergence import Convergence
 from sizing_ga.search.front import Front, bound_warnings, name_designs
 from sizing_ga.search.goals import choose_goals, score
+from sizing_ga.search.moves import Moves
+from sizing_ga.search.polish import Polish
 from sizing_ga.search.space import Space
 from sizing_ga.simulation.designs import Sizes, read_design
 from sizing_ga.simulation.ensemble import Ensemble, Foresight
@@ -89,12 +91,15 @@ def size(
         kept = Checkpoint(Path(checkpoint), fingerprint(case, *settings))
     archive = Archive(simulator, space, goals, count_jobs(jobs), kept)
     convergence = Convergence(archive, max(_PATIENCE_PER_GENE * genes // population, 5))
-    converged = not len(space.free)
+    moves = Moves(archive, np.random.default_rng(seed))
+    polish, converged = Polish(moves, budget), not len(space.free)
     with threadpool_limits(1):  # BLAS threads would only spin on the cores that dispatch needs
-        for _ in generations(archive, known, population, budget, seed):
+        for _ in generations(moves, known, population, budget, seed):
+            converged = converged or (convergence.reached() and polish.settle())
+            convergence.note()
             if progress:
                 progress(len(archive), budget, len(archive.front))
-            if converged := convergence.reached() or converged:
+            if converged:
                 break
     if not len(archive.front):
         raise NoFeasibleDesign(_nearest_miss(archive))

@@ -38,6 +38,11 @@ class Space:
         self.grain = np.array([_grain(size) for size in system.sizes])
         # Genes are finer near zero: bounds are often generous, and most of all the weight's.
         self._curve = np.array([2.0] * self.sizes + [5.0] + [1.0] * len(counts))[self.free]
+        self._gapped = [  # the sizes for which it is not enough to lie between `low` and `high`
+            (index, size)
+            for index, size in enumerate(system.sizes)
+            if size.catalogue or size.step or size.minimum > 0
+        ]
         self._bars = [_barred(system, choice) for choice in system.choices]
 
     def from_genes(self, genes: Array) -> Array:
@@ -77,8 +82,9 @@ class Space:
         sizes, most = points[:, : self.sizes], self.bounds(points)[1]
         if not up:  # a speck of plant is an artefact of averaging, never a decision
             sizes[sizes < 1e-5 * sizes.max(axis=0, initial=0)] = 0.0
-        for index, size in enumerate(self.system.sizes):
-            sizes[:, index] = _snap_size(size, sizes[:, index], up) * (most[:, index] > 0)
+        for index, size in self._gapped:
+            sizes[:, index] = _snap_size(size, sizes[:, index], up)
+        sizes *= most > 0
         return points
 
 

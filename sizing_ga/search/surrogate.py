@@ -17,16 +17,13 @@ def predict(points: Array, scores: Array, candidates: Array) -> Array:
     """The candidates' scores, up to a constant. `points` are best first, and count so."""
     centre, spread = points.mean(axis=0), points.std(axis=0)
     varies = spread > 1e-9 * np.abs(centre)
-
-    def terms(designs: Array) -> Array:
-        scaled = (designs - centre)[:, varies] / spread[varies]
-        count = scaled.shape[1]
-        first, second = np.triu_indices(count) if count <= _MOST_CROSSED else [np.arange(count)] * 2
-        return np.column_stack(
-            [np.ones(len(designs)), scaled, scaled[:, first] * scaled[:, second]]
-        )
-
-    known = terms(points)
-    weighted = known.T * np.linspace(2, 0.2, len(points))
-    normal = weighted @ known + _RIDGE * len(points) * np.eye(known.shape[1])
-    return terms(candidates) @ np.linalg.solve(normal, weighted @ (scores - scores.mean()))
+    scaled = (np.concatenate([points, candidates]) - centre).T[varies] / spread[varies, None]
+    if len(scaled) <= _MOST_CROSSED:
+        products = [size * scaled[place:] for place, size in enumerate(scaled)]
+    else:
+        products = [scaled**2]
+    terms = np.concatenate([np.ones((1, scaled.shape[1])), scaled, *products])
+    known, asked = terms[:, : len(points)], terms[:, len(points) :]
+    weighted = known * np.linspace(2, 0.2, len(points))
+    normal = weighted @ known.T + _RIDGE * len(points) * np.eye(len(known))
+    return np.linalg.solve(normal, weighted @ (scores - scores.mean())) @ asked
