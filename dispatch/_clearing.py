@@ -1,9 +1,10 @@
 """Clear every step in merit order, with the stores' plans as they stand."""
 
 from dispatch._compiling import inlined, kernel
-from dispatch._lanes import count, each_step, where
+from dispatch._lanes import Lanes, count, each_step, where
 from dispatch._layout import (
     CHARGE,
+    DISCHARGE,
     FLOW,
     NONE,
     OFF,
@@ -20,6 +21,7 @@ from dispatch._layout import (
 )
 from dispatch._simplex import follow_change, price_basis, rate_of, solve, start_cold, with_two_buses
 
+_ALL_BUT_ROUNDING = 1 - 1e-15
 _BLOCKS_PER_BASIS = 32  # a fresh basis now and then keeps rounding errors from piling up
 
 
@@ -41,52 +43,58 @@ def choose_columns(plant: Plant, design: Design, lp: Simplex) -> None:
 
 
 @inlined
-def _load_columns(plant: Plant, design: Design, lp: Simplex, plans: Plans, block: int) -> None:
-    state = design.state[0]
-    for place in range(state.active):
-        index = lp.active[place]
-        column = plant.columns[index]
-        if column.steady and block:
-            continue
-        cost = each_step(column.steering * state.price_scale)
-        upper = each_step(state.unlimited)
-        plan = column.owner * plant.blocks + block
-        if column.kind == FLOW:
-            cost += read(plant, column.merit, block)
-            cost += read(plant, column.co2, block) * state.carbon_weight
-            upper = min(upper, read(plant, column.ceiling, block))
-            upper = min(upper, read(plant, column.limit, block) * design.capacity[index])
-        elif column.kind == UNMET:
-            upper = max(lp.upper[index], 0.0)
-        elif column.kind == CHARGE:
-            cost, upper = cost - plans.bid[plan], plans.can_charge[plan]
-        elif column.kind != SLACK:
-            cost, upper = cost + plans.ask[plan], plans.can_discharge[plan]
-        lower = upper * column.must_run
-        if column.switch != NONE:
-            switch = design.switches[column.switch * plant.blocks + block]
-            least = read(plant, column.limit, block) * (column.min_load * design.capacity[index])
-            upper = where(switch == OFF, 0.0, upper)
-            lower = (
-                max(lower, where(switch == ON, min(least, upper), 0.0))
-                if column.committed
-                else lower
-            )
-        lp.cost[index], lp.lower[index], lp.upper[index] = cost, lower, upper
-        if column.relieves != NONE:
-            lp.upper[column.relieves] -= upper * read(
-                plant, plant.ports[column.first_port].series, block
-            )
+def cost_of(plant: Plant, design: Design, plans: Plans, index: int, block: int) -> Lanes:
+    """A column's cost in the merit order."""
+    state, column = design.state[0], plant.columns[index]
+    cost = each_step(column.steering * state.price_scale)
+    if column.kind == FLOW:
+        cost += read(plant, column.merit, block)
+        cost += read(plant, column.co2, block) * state.carbon_weight
+    elif column.kind == CHARGE:
+        cost -= plans.bid[column.owner * plant.blocks + block]
+    elif column.kind == DISCHARGE:
+        cost += plans.ask[column.owner * plant.blocks + block]
+    return cost
 
 
 @inlined
-def _load_needs(plant: Plant, design: Design, lp: Simplex, plans: Plans, block: int) -> None:
+def load_bounds(
+    plant: Plant, design: Design, lp: Simplex, plans: Plans, index: int, block: int
+) -> tuple[Lanes, Lanes]:
+    """Set and return a column's bounds. Unmet demand must come after all savings."""
+    column, upper = plant.columns[index], each_step(design.state[0].unlimited)
+    if column.kind == FLOW:
+        upper = min(upper, read(plant, column.ceiling, block))
+        upper = min(upper, read(plant, column.limit, block) * design.capacity[index])
+    elif column.kind == UNMET:
+        upper = max(lp.upper[index], 0.0)
+    elif column.kind == CHARGE:
+        upper = plans.can_charge[column.owner * plant.blocks + block]
+    elif column.kind == DISCHARGE:
+        upper = plans.can_discharge[column.owner * plant.blocks + block]
+    lower = upper if column.must_run else each_step(0.0)
+    if column.switch != NONE:
+        switch = design.switches[column.switch * plant.blocks + block]
+        least = read(plant, column.limit, block) * (column.min_load * design.capacity[index])
+        upper = where(switch == OFF, 0.0, upper)
+        if column.committed:
+            lower = max(lower, where(switch == ON, min(least, upper), 0.0))
+    lp.lower[index], lp.upper[index] = lower, upper
+    if column.relieves != NONE:
+        saved = upper * read(plant, plant.ports[column.first_port].series, block)
+        lp.upper[column.relieves] -= saved
+    return lower, upper
+
+
+@inlined
+def load_needs(plant: Plant, design: Design, lp: Simplex, plans: Plans, block: int) -> None:
     for bus in range(lp.buses):
         lp.need[bus] = read(plant, plant.demand[bus], block)
         lp.upper[plant.flows + bus] = lp.need[bus]
     for place in range(design.state[0].stores):
         store = design.order[place]
-        if not (design.stores[store].open or design.stores[store].stands_in):
+        sized = design.stores[store]
+        if sized.planned and not (sized.open or sized.stands_in):
             lp.need[plant.stores[store].bus] += plans.net_charge[store * plant.blocks + block]
 
 
@@ -102,8 +110,13 @@ def clear_block(
 ) -> None:
     """Clear 16 steps, starting from the last block's basis, with `draw` taken from `bus`."""
     state = design.state[0]
-    _load_needs(plant, design, lp, plans, block)
-    _load_columns(plant, design, lp, plans, block)
+    load_needs(plant, design, lp, plans, block)
+    for place in range(state.active):
+        index = lp.active[place]
+        if not (plant.columns[index].steady_cost and block):
+            lp.cost[index] = cost_of(plant, design, plans, index, block)
+        if not (plant.columns[index].steady_bounds and block):
+            load_bounds(plant, design, lp, plans, index, block)
     lp.need[bus] += draw
     warm = block % _BLOCKS_PER_BASIS != 0
     for place in range(state.active):
@@ -147,6 +160,47 @@ def _stop_counterflow(plant: Plant, design: Design, lp: Simplex, block: int, alw
     return closed
 
 
+@inlined
+def open_meters(plant: Plant, meters: Meters) -> None:
+    meters.sums[0], meters.sums[1] = 0.0, 0.0
+    for index in range(len(plant.columns)):
+        meters.energy[index], meters.peak[index] = 0.0, 0.0
+        for block in range(plant.blocks if meters.records else 0):
+            meters.rates[index * plant.blocks + block] = 0.0
+
+
+@inlined
+def meter(
+    plant: Plant, meters: Meters, state: Records, index: int, block: int, rate: Lanes
+) -> None:
+    column, rate = plant.columns[index], where(rate > state.tolerance, rate, 0.0)
+    meters.energy[index] += rate
+    if meters.records:
+        meters.rates[index * plant.blocks + block] = rate
+    if column.kind == FLOW and not column.steady_cost:
+        meters.sums[0] += rate * read(plant, column.cost, block)
+        meters.sums[1] += rate * read(plant, column.co2, block)
+    if column.size == NONE or column.steady_bounds:
+        meters.peak[index] = max(meters.peak[index], rate)
+        return
+    limit = read(plant, column.limit, block)
+    if count(rate * _ALL_BUT_ROUNDING > meters.peak[index] * limit):
+        meters.peak[index] = max(meters.peak[index], where(rate > 0, rate / limit, 0.0))
+
+
+@inlined
+def close_meters(plant: Plant, design: Design, lp: Simplex, meters: Meters) -> None:
+    """What is steady is applied once, to the totals."""
+    for place in range(design.state[0].active):
+        index = lp.active[place]
+        column = plant.columns[index]
+        if column.steady_cost:
+            meters.sums[0] += meters.energy[index] * read(plant, column.cost, 0)
+            meters.sums[1] += meters.energy[index] * read(plant, column.co2, 0)
+        if column.steady_bounds and column.size != NONE:
+            meters.peak[index] /= read(plant, column.limit, 0)
+
+
 @kernel
 def clear_all(
     plant: Plant, design: Design, lp: Simplex, plans: Plans, meters: Meters, fix_directions: bool
@@ -156,12 +210,7 @@ def clear_all(
     for store in range(len(plant.stores)):
         design.stores[store].open = 0
     choose_columns(plant, design, lp)
-    for index in range(len(plant.columns)):
-        meters.energy[index], meters.peak[index] = 0.0, 0.0
-        if meters.records:
-            for block in range(plant.blocks):
-                meters.rates[index * plant.blocks + block] = 0.0
-    cost, co2 = each_step(0.0), each_step(0.0)
+    open_meters(plant, meters)
     for block in range(plant.blocks):
         always, unsettled = fix_directions, True
         while unsettled:
@@ -173,23 +222,5 @@ def clear_all(
         real = read(plant, plant.real, block)
         for place in range(state.active):
             index = lp.active[place]
-            column, rate = plant.columns[index], rate_of(lp, index) * real
-            rate = where(rate > state.tolerance, rate, 0.0)
-            meters.energy[index] += rate
-            if meters.records:
-                meters.rates[index * plant.blocks + block] = rate
-            if not column.steady and column.kind == FLOW:
-                cost += rate * read(plant, column.cost, block)
-                co2 += rate * read(plant, column.co2, block)
-                if column.size != NONE:
-                    rate = where(rate > 0, rate / read(plant, column.limit, block), 0.0)
-            meters.peak[index] = max(meters.peak[index], rate)
-    for place in range(state.active):
-        index = lp.active[place]
-        column = plant.columns[index]
-        if column.steady:
-            cost += meters.energy[index] * read(plant, column.cost, 0)
-            co2 += meters.energy[index] * read(plant, column.co2, 0)
-            if column.size != NONE:
-                meters.peak[index] /= read(plant, column.limit, 0)
-    meters.sums[0], meters.sums[1] = cost, co2
+            meter(plant, meters, state, index, block, rate_of(lp, index) * real)
+    close_meters(plant, design, lp, meters)

@@ -8,8 +8,8 @@ turns as they would in a control room. Without a store, the programme is exact.
 import math
 
 from dispatch._compiling import inlined, kernel
-from dispatch._guide_curves import to_level
-from dispatch._lanes import PRICES, STEPS, Lanes, Rows, count, each_step, floor, gather_flat, where
+from dispatch._gathers import gather_flat
+from dispatch._lanes import PRICES, STEPS, Lanes, Rows, count, each_step, floor, where
 from dispatch._layout import (
     NONE,
     OFF,
@@ -25,6 +25,7 @@ from dispatch._layout import (
     read,
 )
 from dispatch._offers import collect_offers
+from dispatch._supply import to_level
 
 _WEEK = 168.0
 _BUFFER_HOURS = 4.0  # a store helps a unit as far as it can take its output for this long
@@ -60,7 +61,7 @@ def _best_move(
 ) -> tuple[Lanes, Lanes]:
     """The least cost from each level on, over the net charges at which the step's cost bends."""
     held, block = level * buffer.retention, step // STEPS
-    fewest = max(held * (-buffer.discharge_efficiency / hours), -buffer.power)
+    fewest = max(held * (-1 / (buffer.drain * hours)), -buffer.power)
     most = min((buffer.energy - held) * (1 / (buffer.charge_efficiency * hours)), buffer.power)
     per_level = (STEPS - 1) / buffer.energy if buffer.energy else 0.0
     lowest, top, first = offers.floor.flat[step], offers.top.flat[step], offers.first[block]
@@ -124,7 +125,7 @@ def commit_unit(plant: Plant, work: Work, index: int, store: int) -> None:
     design, values, steps, hours = work.design, work.values, plant.steps, plant.step_hours
     column, buffer, scale = plant.columns[index], design.buffer[0], design.state[0].price_scale
     buffer.energy, buffer.power, buffer.variable_om = 0.0, 0.0, 0.0
-    buffer.retention, buffer.charge_efficiency, buffer.discharge_efficiency = 1.0, 1.0, 1.0
+    buffer.retention, buffer.charge_efficiency, buffer.drain = 1.0, 1.0, 1.0
     for other in range(len(plant.stores)):
         design.stores[other].open = other == store
     if store != NONE:
@@ -135,7 +136,7 @@ def commit_unit(plant: Plant, work: Work, index: int, store: int) -> None:
             fixed.variable_om,
         )
         buffer.retention, buffer.charge_efficiency = fixed.retention, fixed.charge_efficiency
-        buffer.discharge_efficiency = fixed.discharge_efficiency
+        buffer.drain = fixed.drain
     lasts, rolling = buffer.energy / max(buffer.power, 1e-300), design.state[0].rolling
     warm_up = 0 if rolling else int(min((_WARM_UP * lasts + _WEEK) / hours + 1, steps))
     _offer_both_ways(plant, work, index, 0 if store == NONE else plant.stores[store].bus)

@@ -1,201 +1,222 @@
 """Draw a store's guide curves: while it is below curve k, run all that is cheaper than price k.
 
-Standing loss makes stored energy dearer with time, so the ladder of prices drifts up by
-1 / retention each step. After a few per cent it drops back, and each curve is read off the
-price that it had drifted to.
+Time is cut into spans, and the curves are kept only where a span begins and ends. In between it
+is enough to know which of them are at the store's top or bottom, since only there does a store
+pass from one curve to another. Where the prices of the table drop back, each curve is read off
+the price that it had drifted to.
 """
 
 import math
 
 from dispatch._compiling import inlined, kernel
-from dispatch._lanes import PRICES, STEPS, Lanes, count, each_price, each_step, where
-from dispatch._layout import NONE, Curves, Design, Offers, Plans, Plant, Records, clip
+from dispatch._gathers import load_at
+from dispatch._lanes import (
+    PRICES,
+    STEPS,
+    Lanes,
+    bits,
+    count,
+    each_price,
+    each_step,
+    lane_numbers,
+    where,
+)
+from dispatch._layout import LONGEST_SPAN, NONE, Curves, Design, Plant, clip
 from dispatch._price_ladder import LAST_PLACED
+from dispatch._recurrences import run_backwards
+from dispatch._supply import drift_period, left_over
 
-_DRIFT = 0.04
 _SETTLED = 1e-3  # of the store's size, between a lap's curves and those of the lap before
 _LAPS = 3
 _NEARLY_LOSSLESS = 0.9  # retained over the whole series
+_NO_DRIFT = 1e-5
 
 
 @inlined
-def drift_period(retention: float, steps: int) -> int:
-    return steps if retention >= 1 else int(min(max(_DRIFT / -math.log(retention), 1), steps))
+def _surplus(curves: Curves, step: int, fastest: float, pooled: bool) -> Lanes:
+    """The rate at which the level changes, if stored energy is worth each of the prices."""
+    return clip(left_over(curves, step, pooled), -fastest, fastest)
 
 
 @inlined
-def to_level(store: Records, net_charge: Lanes, step_hours: float) -> Lanes:
-    gain = store.charge_efficiency * step_hours
-    return net_charge * where(net_charge > 0, gain, step_hours / store.discharge_efficiency)
-
-
-@kernel
-def find_limits(
-    plant: Plant, design: Design, offers: Offers, curves: Curves, plans: Plans, index: int
-) -> None:
-    """The least and the most that the store can take in each step, beside its neighbours."""
-    store, power = plant.stores[index], design.stores[index].power
-    for block in range(plant.blocks):
-        fewest, most = each_step(0.0), each_step(0.0)
-        for place in range(design.state[0].stores):
-            other = design.order[place]
-            if other == index or plant.stores[other].bus != store.bus:
-                continue
-            plan = other * plant.blocks + block
-            if design.stores[other].stands_in:
-                fewest, most = fewest - plans.can_discharge[plan], most + plans.can_charge[plan]
-            else:
-                fewest, most = fewest + plans.net_charge[plan], most + plans.net_charge[plan]
-        curves.base[block] = offers.floor[block] - most
-        least, top = clip(curves.base[block], -power, power), offers.top[block] - fewest
-        curves.least[block] = to_level(store, least, plant.step_hours)
-        curves.most[block] = to_level(store, clip(top, least, power), plant.step_hours)
-
-
-@inlined
-def _supply(
-    plant: Plant,
-    design: Design,
-    offers: Offers,
-    plans: Plans,
-    step: int,
-    prices: Lanes,
-    base: float,
-) -> Lanes:
-    """The net charge that offers cheaper than each price make possible."""
-    supply, block = each_price(base), step // STEPS
-    for segment in range(offers.first[block], offers.first[block + 1]):
-        at = segment * STEPS + step % STEPS
-        supply = where(prices > offers.price.flat[at], supply + offers.amount.flat[at], supply)
-    for place in range(design.state[0].neighbours):
-        at = design.neighbours[place] * plant.blocks * STEPS + step
-        supply = where(prices > plans.bid.flat[at], supply + plans.can_charge.flat[at], supply)
-        supply = where(prices > plans.ask.flat[at], supply + plans.can_discharge.flat[at], supply)
-    return supply
-
-
-@kernel
-def find_surplus(
-    plant: Plant, design: Design, offers: Offers, curves: Curves, plans: Plans, index: int
-) -> None:
-    """The change of level in each step, if stored energy is worth each of the prices."""
-    store, power, state = plant.stores[index], design.stores[index].power, design.state[0]
-    state.neighbours = 0
-    for place in range(state.stores):
-        other = design.order[place]
-        if design.stores[other].stands_in and plant.stores[other].bus == store.bus:
-            design.neighbours[state.neighbours] = other
-            state.neighbours += 1
-    gain, drain = store.charge_efficiency, 1 / store.discharge_efficiency
-    one_price = gain == drain and store.variable_om == 0
-    hours, growth, margin = plant.step_hours, 1 / store.retention, store.variable_om
-    period, ladder = design.stores[index].period, curves.prices[0]
-    for start in range(0, plant.steps, period):
-        drift = 1.0
-        for step in range(start, min(start + period, plant.steps)):
-            prices, base = ladder * drift, curves.base.flat[step]
-            supply = _supply(plant, design, offers, plans, step, prices * gain, base)
-            if one_price:
-                surplus = clip(supply, -power, power)
-            else:
-                short = _supply(plant, design, offers, plans, step, prices * drain + margin, base)
-                surplus = clip(supply, 0.0, power) * gain + clip(short, -power, 0.0) * drain
-            curves.surplus[step] = surplus * hours
-            drift *= growth
-
-
-@inlined
-def _read_off(curves: Curves, target: Lanes, ratio: float) -> Lanes:
-    """Each curve as it stands at its own price times `ratio`."""
-    curves.prices[2], curves.prices[3] = target, target
-    table, rung = curves.prices.flat, PRICES
-    for own in range(PRICES + 1, PRICES + LAST_PLACED + 1):
-        price = table[own] * ratio
-        while rung < PRICES + LAST_PLACED and table[rung + 1] <= price:
+def _place_readings(curves: Curves, ratio: float) -> None:
+    """Find each price times `ratio` on the ladder: the rung below it, and the way to the next."""
+    ladder, rung = curves.prices.flat, 0
+    for own in range(1, LAST_PLACED + 1):
+        price = ladder[PRICES + own] * ratio
+        while rung < LAST_PLACED and ladder[PRICES + rung + 1] <= price:
             rung += 1
-        share = clip((price - table[rung]) / (table[rung + 1] - table[rung] + 1e-30), 0.0, 1.0)
-        low, high = table[PRICES + rung], table[PRICES + rung + 1]
-        table[2 * PRICES + own] = low + share * (high - low)
+        low, high = ladder[PRICES + rung], ladder[PRICES + rung + 1]
+        curves.readings[own].rung = rung
+        curves.readings[own].share = clip((price - low) / (high - low + 1e-30), 0.0, 1.0)
+
+
+@inlined
+def _read_off(curves: Curves, target: Lanes) -> Lanes:
+    curves.prices[2], curves.prices[3] = target, target
+    rows = curves.prices.flat
+    for own in range(1, LAST_PLACED + 1):
+        reading = curves.readings[own]
+        low, high = rows[2 * PRICES + reading.rung], rows[2 * PRICES + 1 + reading.rung]
+        rows[3 * PRICES + own] = low + reading.share * (high - low)
     return curves.prices[3]
 
 
 @inlined
-def _lowest_point(curves: Curves, steps: int, energy: float) -> int:
+def _lowest_point(curves: Curves, steps: int, fastest: float, pooled: bool, lasts: float) -> int:
     """Where a store that is never full is empty, at the one price that balances it; else NONE."""
     total = each_price(0.0)
     for step in range(steps):
-        total += curves.surplus[step]
+        total += _surplus(curves, step, fastest, pooled)
     curves.prices[2] = total
-    totals, above = curves.prices.flat, count(total < 0)
-    if totals[2 * PRICES] > 0:
+    row, above = curves.prices.flat, count(total < 0)
+    if row[2 * PRICES] > 0:
         return NONE
-    low, high = max(above - 1, 0), min(above, PRICES - 1)
-    short, over = totals[2 * PRICES + low], totals[2 * PRICES + high]
-    share = short / (short - over) if over > short else 0.0
+    low, high = 2 * PRICES + max(above - 1, 0), 2 * PRICES + min(above, PRICES - 1)
+    share = row[low] / (row[low] - row[high]) if row[high] > row[low] else 0.0
     level, lowest, highest, place = 0.0, 0.0, 0.0, 0
     for step in range(steps):
-        level += (1 - share) * curves.surplus.flat[step * PRICES + low]
-        level += share * curves.surplus.flat[step * PRICES + high]
+        curves.prices[2] = _surplus(curves, step, fastest, pooled)
+        level += (1 - share) * row[low] + share * row[high]
         highest = max(highest, level)
         if level < lowest:
             lowest, place = level, (step + 1) % steps
-    return place if highest - lowest < energy else NONE
+        if highest - lowest >= lasts:
+            return NONE
+    return place
+
+
+@inlined
+def _day_start(plant: Plant, day: int) -> int:
+    return max(min(int(day * 24 / plant.step_hours), plant.steps), 1)
+
+
+@inlined
+def _cut_spans(plant: Plant, design: Design, curves: Curves, index: int, origin: int) -> int:
+    """Returns the span that begins at the step `origin`."""
+    state, cuts, day, days = design.state[0], curves.cuts, 0, curves.daily.shape[1] - 1
+    apart = plant.stores[index].retention / state.retention
+    longest = min(drift_period(apart, plant.steps), LONGEST_SPAN)
+    state.spans, first = 0, 0
+    while cuts[state.spans] < plant.steps:
+        start = cuts[state.spans]
+        end = min(start + longest, (start // state.period + 1) * state.period, plant.steps)
+        while day < days and _day_start(plant, day) <= start:
+            day += 1
+        end = min(end, _day_start(plant, day)) if day < days else end
+        first = state.spans if start == origin else first
+        state.spans += 1
+        cuts[state.spans] = min(end, origin) if start < origin else end
+    return first
+
+
+@inlined
+def step_back(
+    level: float, moves: Lanes, low: Lanes, high: Lanes, inside: Lanes, growth: float
+) -> Lanes:
+    """The levels before 16 steps, that `moves` take to `level`. Steps not `inside` pass it on."""
+    low, high = where(inside, low, level), where(inside, high, level)
+    return run_backwards(level, growth, moves * -growth, low, high)
+
+
+@inlined
+def guard_before(level: float, moves: Lanes, inside: Lanes, growth: float, energy: float) -> Lanes:
+    """The same within the whole store, for moves that mostly leave it at its top or bottom."""
+    if (level > 0 or count(moves < 0)) and (level < energy or count(moves > 0)):
+        return step_back(level, moves, 0.0, energy, inside, growth)
+    return each_step(level)
+
+
+@inlined
+def _guard(
+    curves: Curves, moves: Lanes, start: int, end: int, level: float, growth: float, energy: float
+) -> float:
+    """The level at the start of a span from which `moves` just lead to `level` at its end."""
+    for at in range(start + (end - start - 1) // STEPS * STEPS, start - 1, -STEPS):
+        inside = lane_numbers() < end - at
+        curves.low[0] = guard_before(level, load_at(moves, at), inside, growth, energy)
+        level = curves.low.flat[0]
+    return level
+
+
+@inlined
+def _draw_span(
+    curves: Curves,
+    span: int,
+    target: Lanes,
+    energy: float,
+    growth: float,
+    per_rate: float,
+    fastest: float,
+    pooled: bool,
+) -> Lanes:
+    """Mark each step, and return the curves before the first. Levels are in units of surplus."""
+    needed, top = target * (1 / per_rate), each_price(energy / per_rate)
+    for step in range(curves.cuts[span + 1] - 1, curves.cuts[span] - 1, -1):
+        needed = clip(needed, 0.0, top) * growth - _surplus(curves, step, fastest, pooled)
+        curves.marks.flat[2 * step] = bits(needed > top)
+        curves.marks.flat[2 * step + 1] = bits(needed > 0)
+    return needed * per_rate
 
 
 @kernel
 def draw_curves(plant: Plant, design: Design, curves: Curves, index: int) -> int:
-    """Draw the curves backwards. Returns a step at which the store starts empty, if one is known.
+    """Draw the curves backwards. Returns a span at which the store starts empty, if one is known.
 
     A cyclic store's curves go round until they repeat. Those of a store that is never full and
     loses little would take many laps, so they are drawn once, back from its lowest point.
     """
-    store, sized, steps = plant.stores[index], design.stores[index], plant.steps
+    store, sized, state = plant.stores[index], design.stores[index], design.state[0]
     energy, cyclic, growth = sized.energy, math.isnan(sized.start), 1 / store.retention
+    fastest, pooled = sized.power * store.drain, state.pool_share > 0
     empty_at = NONE
-    if cyclic and store.retention**steps > _NEARLY_LOSSLESS:
-        empty_at = _lowest_point(curves, steps, energy)
+    if cyclic and store.retention**plant.steps > _NEARLY_LOSSLESS:
+        empty_at = _lowest_point(curves, plant.steps, fastest, pooled, energy / plant.step_hours)
+    span = first = _cut_spans(plant, design, curves, index, empty_at)
     target, reserve, room = each_price(0.0), 0.0, (energy if empty_at == NONE else 0.0)
-    if design.state[0].rolling:
+    if state.rolling:
         target = design.endings[3 * index + 2]
         reserve = min(design.endings.flat[3 * (index + 1) * PRICES - 1], energy)
     elif not cyclic:
         target = where(curves.prices[0] < 0, energy, target)
-    period, step = sized.period, max(empty_at, 0)
-    phase = step % period
-    for done in range(steps * (_LAPS if cyclic and empty_at == NONE else 1)):
-        step = (step if step else steps) - 1
-        if phase == 0:
-            phase = step % period + 1
-            if growth > 1 and not design.state[0].rolling:
-                target = _read_off(curves, target, growth**phase)
-        phase -= 1
-        if (
-            done >= steps
-            and reserve == curves.reserve.flat[step]
-            and room == curves.room.flat[step]
-        ):
-            change = target - curves.target[step]
+    drift, per_rate = curves.drift.flat, plant.step_hours * growth
+    steps, grown, placed = 0, 1.0, 0.0  # most spans are like the last
+    for done in range(state.spans * (_LAPS if cyclic and empty_at == NONE else 1)):
+        span = (span if span else state.spans) - 1
+        start, end = curves.cuts[span], curves.cuts[span + 1]
+        if end - start != steps:
+            steps, grown = end - start, growth ** (end - start)
+        ratio = drift[start] * grown / drift[end if end < plant.steps else 0]
+        if abs(ratio - 1) > _NO_DRIFT and not state.rolling:
+            if abs(ratio - placed) > _NO_DRIFT:
+                _place_readings(curves, ratio)
+                placed = ratio
+            target = _read_off(curves, target)
+        if done >= state.spans and reserve == curves.reserve[span] and room == curves.room[span]:
+            change = target - curves.closing[span]
             if not count(max(change, -change) > _SETTLED * energy):
                 break
-        curves.target[step], curves.reserve.flat[step], curves.room.flat[step] = (
-            target,
-            reserve,
-            room,
+        curves.closing[span], curves.reserve[span], curves.room[span] = target, reserve, room
+        curves.opening[span] = _draw_span(
+            curves, span, target, energy, growth, per_rate, fastest, pooled
         )
-        target = clip(target * growth - curves.surplus[step] * growth, 0.0, energy)
-        reserve = clip(reserve * growth - curves.most.flat[step] * growth, 0.0, energy)
-        room = clip(room * growth - curves.least.flat[step] * growth, 0.0, energy)
-    return empty_at
+        target = clip(curves.opening[span], 0.0, energy)
+        reserve = _guard(curves, curves.most, start, end, reserve, growth, energy)
+        room = _guard(curves, curves.least, start, end, room, growth, energy)
+    return NONE if empty_at == NONE else first
 
 
 @inlined
 def keep_daily(plant: Plant, design: Design, curves: Curves, index: int) -> None:
     """Note the curves as each day begins, and their prices at the mean of their drift."""
-    days, sized = curves.daily.shape[1] - 1, design.stores[index]
+    days, sized, span = curves.daily.shape[1] - 1, design.stores[index], 0
     drift = plant.stores[index].retention ** (-(sized.period - 1) / 2)
     for day in range(days):
-        step = max(min(int(day * 24 / plant.step_hours), plant.steps) - 1, 0)
-        step = plant.steps - 1 if day == days - 1 and sized.start >= 0 else step
+        end = plant.steps if day == days - 1 and sized.start >= 0 else _day_start(plant, day)
+        while curves.cuts[span + 1] < end:
+            span += 1
         for rung in range(PRICES):
-            curves.daily[index, day, rung] = curves.target.flat[step * PRICES + rung] / sized.energy
+            curves.daily[index, day, rung] = (
+                curves.closing.flat[span * PRICES + rung] / sized.energy
+            )
             curves.daily[index, days, rung] = curves.prices.flat[rung] * drift

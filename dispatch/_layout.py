@@ -35,6 +35,7 @@ SLACK_PRICE = 1e8
 
 PRICE_BINS = 512
 SAMPLED_STEPS = 256
+LONGEST_SPAN = 32 * STEPS
 
 
 def _record(integers: str, numbers: str = "", *, indices: str = "") -> np.dtype:
@@ -45,27 +46,40 @@ def _record(integers: str, numbers: str = "", *, indices: str = "") -> np.dtype:
     return np.dtype(fields + [(name, "f8") for name in numbers.split()], align=True)
 
 
-# A varying column has hourly ports. A steady one has the same bounds and costs in every step.
+# A varying column has hourly ports. What is steady is the same in every step.
 COLUMN = _record(
     "kind owner size limit ceiling cost merit co2 must_run relieves varying "
-    "switch committed opposite steady",
+    "switch committed opposite steady_cost steady_bounds",
     "min_load start_cost start_cost_per_size steering "
     "peak_limit peak_ceiling peak_merit peak_co2 peak_port",
     indices="first_port end_port",
 )
 PORT = _record("series", indices="bus entry")
+# A store loses `drain` MWh of its level for each that it gives.
 STORE = _record(
     "bus energy power threshold threshold_co2 allowance",
-    "c_rate charge_efficiency discharge_efficiency retention variable_om start_share",
+    "c_rate charge_efficiency discharge_efficiency drain retention variable_om start_share",
 )
 SURPRISE = _record("limit planned share notice")
-# An open store is left out of the clearing. A cyclic one starts at NaN.
-SIZED_STORE = _record("stands_in open period", "energy power duration start first_drift")
-BUFFER = _record("", "energy power retention charge_efficiency discharge_efficiency variable_om")
-DESIGN = _record(
-    "active unpenalised stores neighbours failed rolling",
-    "carbon_weight price_scale unlimited tolerance imbalance",
+# An open store is left out of the clearing. A cyclic one starts at NaN. `pool` is the store whose
+# offer stands in for this one.
+SIZED_STORE = _record(
+    "stands_in open planned pool period",
+    "energy power pool_power pool_left duration start first_drift",
 )
+BUFFER = _record("", "energy power retention charge_efficiency drain variable_om")
+DESIGN = _record(
+    "active unpenalised stores failed rolling "
+    "surveyed stand_ins "  # whether the hub's record still holds; stores that stood in for it
+    "shares tabled period neighbours spans",  # `tabled`: the store for which the supply was made
+    "carbon_weight price_scale unlimited tolerance imbalance "
+    "dearest "  # the price of unmet demand at the hub
+    "retention pool_share worth_per_price",  # of the table; of the pool that is left; of its ladder
+    indices="hub singles units",
+)
+# Its series of MW into the hub and into the other bus; whether it is priced and bounded anew for
+# each block; and whether it is out of its listed order.
+UNIT = _record("own other repriced rebounded strays", indices="column")
 
 
 class Plant(NamedTuple):
@@ -74,6 +88,7 @@ class Plant(NamedTuple):
     table: Rows
     constants: int  # rows of the table that hold a constant
     hourly: int  # series that vary
+    zero: int  # the series that is 0
     real: int  # the series that is 1 in real steps and 0 in padding
     demand: Any  # a series per bus
     columns: Records
@@ -126,34 +141,96 @@ class Simplex(NamedTuple):
     kept: Rows  # a copy of the inverse, the basic columns and the sides
 
 
+class Hub(NamedTuple):
+    """One block's merit order on one or two buses, with a row per unit.
+
+    Figures are per MW of the hub for a unit on it alone, and else per MW of the other bus.
+    """
+
+    units: Records
+    number: Rows  # a power of two of its own
+    rate_per_mw: Rows
+    price: Rows
+    slope: Rows  # MW into the hub
+    least: Rows  # MW that it gives at the least
+    amount: Rows  # and beyond that
+    ahead: Rows  # MW that are offered before it
+    side: Rows  # 1 if it gives the least, -1 if the most
+    key: Rows  # scratch
+
+
+class Crossings(NamedTuple):
+    """What the units that touch the other bus offer to the hub, as ascending segments."""
+
+    # By block, at the hub's lowest price:
+    floor: Rows  # MW into the hub
+    first_full: Rows
+    first_marginal: Rows
+    first: Any  # its first row of segments
+    ahead: Rows  # [block, single]: the MW of segments that are cheaper
+    price: Rows  # of the segments of the block in hand
+    # By segment:
+    amount: Rows
+    full: Rows  # the sum of the numbers of the units that give the other bus their most
+    marginal: Rows
+    entering: Rows  # the unit that gives the other bus `trade` more, for each MW taken
+    trade: Rows
+    most: int  # segments per step
+
+
 class Offers(NamedTuple):
-    """Each step's supply curve for the stores of one bus, as ascending segments."""
+    """Each step's supply curve for the stores of one bus. The simplex lists it in order."""
 
     floor: Rows  # the least net charge that the system can follow
     top: Rows  # the most that leaves no further demand unmet
     cost: Rows  # of the whole step at the floor, on request
     first: Any  # per block, its first row of segments
     price: Rows
+    start: Rows  # the net charge at which a segment begins
     amount: Rows
     most: int  # segments per step
 
 
 class Curves(NamedTuple):
-    """The guide curves of the store that is being scheduled. Amounts are changes of level."""
+    """The guide curves of the store that is being scheduled."""
 
+    table: Rows  # whichever of `supply` and `own` guides it
     prices: Rows  # the ladder; the same with near ends, to interpolate on; two rows of scratch
-    surplus: Rows  # [step, price]
-    target: Rows  # [step, price], at the end of the step
-    base: Rows  # the net charge at the lowest price, in MW
-    least: Rows
-    most: Rows
-    reserve: Rows  # the lowest level that meets coming demand
-    room: Rows  # the highest level that leaves room for what must come
-    level: Rows
-    worth: Rows  # the marginal value of stored energy
     sample: Any  # [offer, (price, amount)]
     bins: Any
+    readings: Records  # by price: where its curve is read off after a span
+    supply: Rows  # [step, price]: the net charge of all the bus's stores
+    own: Rows  # the same as the rate at which the level changes, for a store with two prices
+    selling: Rows  # by the price at which such a store buys, the rung at which it sells
+    marks: Rows  # [step, (curves at the top, curves above the bottom)], a bit for each
     daily: Any  # [store, day, price]: the last curves as shares, then their ladder; on request
+    # By block:
+    drift: Rows  # of the table's prices
+    others: Rows  # the net charge of the bus's other stores, as far as it is planned
+    taken: Rows  # the part of the table's supply that goes to them all at the lowest price
+    pool_bid: Rows  # the offer of the rest of the store's pool
+    pool_ask: Rows
+    pool_charge: Rows
+    pool_discharge: Rows
+    least: Rows  # changes of level
+    most: Rows
+    level: Rows
+    worth: Rows  # the marginal value of stored energy, before its drift
+    # By span:
+    cuts: Any  # its first step
+    opening: Rows  # the curves before it, not yet held within the store
+    closing: Rows  # the curves at its end
+    reserve: Any  # the lowest level at its end that meets coming demand
+    room: Any  # the highest that leaves room for what must come
+    # By step of the span that is being run:
+    rung: Rows  # the number of curves above the store, from the second row on
+    under: Rows  # the supply at the price below its worth
+    over: Rows  # and at the one above
+    under_price: Rows
+    over_price: Rows
+    cheap: Rows  # the change of level on all that is cheaper
+    low: Rows  # the curves to either side, before the step
+    high: Rows
 
 
 class Plans(NamedTuple):
@@ -182,6 +259,8 @@ class Work(NamedTuple):
 
     design: Design
     simplex: Simplex
+    hub: Hub
+    crossings: Crossings
     offers: Offers
     offers_on: Offers  # with the unit that is being committed on
     values: Rows  # [step, off or on]: that unit's costs to come, by its buffer's level
@@ -203,11 +282,11 @@ class Foresight(NamedTuple):
 def allocate(plant: Plant, *, records: bool = False, days: int = 0) -> Work:
     buses, columns, stores = len(plant.demand), len(plant.columns), len(plant.stores)
     blocks, width = plant.blocks, columns + buses
-    segments, steps = 2 * columns + 8, blocks * STEPS if stores else 0
+    segments, steps = 3 * columns + 8, blocks * STEPS if stores else 0
     committed_blocks = blocks if plant.columns["committed"].any() else 0
 
-    def rows(size: int, names: str) -> dict[str, Any]:
-        return {name: Rows(size) for name in names.split()}
+    def rows(size: int, names: str, lanes: int = STEPS, dtype: type = np.float64) -> dict[str, Any]:
+        return {name: Rows(size, lanes, dtype) for name in names.split()}
 
     design = Design(
         state=np.zeros(1, DESIGN),
@@ -230,24 +309,49 @@ def allocate(plant: Plant, *, records: bool = False, days: int = 0) -> Work:
         **rows(width, "lower upper cost side"),
         **rows(buses, "need price basic value basic_lower basic_upper across down entries"),
     )
+    hub = Hub(np.zeros(columns + 1, UNIT), **rows(columns, " ".join(Hub._fields[1:])))
+    walked, most = blocks if buses == 2 and not len(plant.distances) else 0, segments - columns
+    crossings = Crossings(
+        **rows(walked, "floor first_full first_marginal"),
+        first=np.zeros(blocks + 1, np.int64),
+        ahead=Rows(walked * columns),
+        price=Rows(most),
+        **rows(walked * most, "amount full trade"),
+        **rows(walked * most, "marginal entering", dtype=np.float32),
+        most=most,
+    )
     offers, offers_on = (
         Offers(
             first=np.zeros(length + 1, np.int64),
-            price=Rows(length * segments, STEPS, np.float32),
-            amount=Rows(length * segments, STEPS, np.float32),
+            **rows(length * segments + 1, "price start amount", dtype=np.float32),
             most=segments,
             **rows(length, "floor top cost"),
         )
         for length in (blocks, committed_blocks)
     )
+    spans, in_span = steps + 1, min(blocks, LONGEST_SPAN // STEPS) + 1
+    supply = Rows(steps, PRICES, np.float32)
     curves = Curves(
         prices=Rows(4, PRICES, np.float32),
-        surplus=Rows(steps, PRICES, np.float32),
-        target=Rows(steps, PRICES, np.float32),
         sample=np.zeros((2 * SAMPLED_STEPS * (segments + stores), 2)),
         bins=np.zeros(PRICE_BINS),
+        readings=np.zeros(PRICES, [("rung", "u4"), ("share", "f4")]),
+        table=supply,
+        supply=supply,
+        own=Rows(steps, PRICES, np.float32),
+        selling=Rows(1, PRICES, np.uint32),
+        marks=Rows(steps, 2, np.uint32),
         daily=np.zeros((stores, days + 1 if days else 0, PRICES), np.float32),
-        **rows(blocks, "base least most reserve room level worth"),
+        # Spans begin at any step, so their last vector can reach into a spare block.
+        **rows(blocks + 1, "others least most level"),
+        **rows(blocks + 1, "drift taken worth", dtype=np.float32),
+        **rows(blocks + 1, "pool_bid pool_ask pool_charge pool_discharge", dtype=np.float32),
+        cuts=np.zeros(spans, np.int64),
+        **rows(spans, "opening closing", PRICES, np.float32),
+        reserve=np.zeros(spans),
+        room=np.zeros(spans),
+        **rows(in_span, "rung under over under_price over_price", dtype=np.float32),
+        **rows(in_span, "cheap low high"),
     )
     plans = Plans(**rows(stores * blocks, " ".join(Plans._fields)))
     meters = Meters(
@@ -257,7 +361,7 @@ def allocate(plant: Plant, *, records: bool = False, days: int = 0) -> Work:
         **rows(columns, "energy peak"),
     )
     values = Rows(2 * STEPS * committed_blocks)
-    return Work(design, simplex, offers, offers_on, values, curves, plans, meters)
+    return Work(design, simplex, hub, crossings, offers, offers_on, values, curves, plans, meters)
 
 
 @inlined

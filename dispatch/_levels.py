@@ -3,83 +3,58 @@
 import math
 
 from dispatch._compiling import inlined, kernel
-from dispatch._lanes import PRICES, STEPS, where
-from dispatch._layout import NONE, SHORTAGE, Curves, Design, Plans, Plant, Records, clip
+from dispatch._lanes import STEPS, each_step, lane_numbers, where
+from dispatch._layout import NONE, SHORTAGE, Curves, Design, Plans, Plant, clip
+from dispatch._recurrences import after, run_forwards
+from dispatch._spans import draw_bounds, follow_rungs, note_worth, run_span
 
 _CLOSED = 1e-11  # of the store's size, between its first and its last level
 _LAPS = 80
-_LEAN = 0.04
-
-
-@inlined
-def _gap(curves: Curves, at: int, held: float) -> float:
-    """How far below a curve the store stays, even if it takes all that is cheaper."""
-    return curves.target.flat[at] - (held + curves.surplus.flat[at])
-
-
-@inlined
-def _follow_curves(
-    curves: Curves, step: int, held: float, rung: int, energy: float
-) -> tuple[float, int]:
-    """The level that the curves ask for, and the first rung whose curve can be reached."""
-    row = step * PRICES
-    while rung < PRICES - 1 and _gap(curves, row + rung, held) > 0:
-        rung += 1
-    while rung > 1 and _gap(curves, row + rung - 1, held) <= 0:
-        rung -= 1
-    reserve, room = curves.reserve.flat[step], curves.room.flat[step]
-    high = clip(curves.target.flat[row + rung - 1], reserve, room)
-    low = clip(curves.target.flat[row + rung], reserve, room)
-    least, most = curves.least.flat[step], curves.most.flat[step]
-    level = held + clip(curves.surplus.flat[row + rung - 1], least, most)
-    # Each step waits for the last. Mostly no curve is met, and a branch lets the next one begin.
-    if not low <= level <= high:
-        level = clip(clip(clip(level, low, high), held + least, held + most), 0.0, energy)
-    return level, rung
-
-
-@inlined
-def _worth(curves: Curves, step: int, held: float, rung: int, lean: float) -> float:
-    """Between the prices of the two rungs; or, with a `lean`, that far beyond one of them."""
-    at, values = step * PRICES + rung, curves.prices.flat
-    under, over = _gap(curves, at - 1, held), _gap(curves, at, held)
-    if over > 0:
-        return math.inf
-    if lean:
-        return values[PRICES + rung - (lean < 0)] * (1 + lean)
-    share = under / (under - over) if under > 0 else 0.0
-    return values[PRICES + rung - 1] + share * (values[PRICES + rung] - values[PRICES + rung - 1])
+_LOOSE_LAPS = 2  # later ones bracket the start, so rounding must not make their end level jump
 
 
 @kernel
-def _lap(
+def _guided_lap(
+    plant: Plant,
+    design: Design,
     curves: Curves,
-    store: Records,
-    energy: float,
-    steps: int,
-    first: int,
+    index: int,
+    span: int,
     level: float,
-    guided: bool,
     valued: bool,
     repeats: bool,
+    strict: bool,
 ) -> float:
     """One lap from `level`. A repeated lap stops where it joins the last. Returns the end level."""
-    rung, step, retention = 1, first, store.retention
-    for _ in range(steps):
-        held = level * retention
-        if guided:
-            level, rung = _follow_curves(curves, step, held, rung, energy)
-            if valued:
-                # An allowance's value ties with many steps. Leaning keeps others to those it chose.
-                lean = (-_LEAN if level < held - 1e-7 * energy else _LEAN) * store.allowance
-                curves.worth.flat[step] = _worth(curves, step, held, rung, lean)
-        else:
-            level = clip(held + curves.most.flat[step], 0.0, energy)
-        if repeats and level == curves.level.flat[step]:
-            return curves.level.flat[steps - 1]
-        curves.level.flat[step] = level
-        step = step + 1 if step + 1 < steps else 0
+    store, energy, spans = plant.stores[index], design.stores[index].energy, design.state[0].spans
+    pooled = design.state[0].pool_share > 0
+    for _ in range(spans):
+        opening, before = level, curves.level.flat[curves.cuts[span + 1] - 1]
+        rung = follow_rungs(curves, span, level, pooled)
+        draw_bounds(
+            curves, span, rung, 1 / store.retention, energy, plant.step_hours, pooled, strict
+        )
+        level = run_span(curves, span, level, store.retention, energy)
+        if valued:
+            note_worth(curves, store, span, opening, energy)
+        if repeats and level == before:
+            return curves.level.flat[plant.steps - 1]
+        span = span + 1 if span + 1 < spans else 0
     return level
+
+
+@inlined
+def _greedy_lap(
+    plant: Plant, curves: Curves, retention: float, energy: float, level: float, repeats: bool
+) -> float:
+    """The same for a store that takes the most it can."""
+    for block in range(plant.blocks):
+        before = curves.level.flat[block * STEPS + STEPS - 1]
+        curves.level[block] = run_forwards(level, retention, curves.most[block], 0.0, energy)
+        level = curves.level.flat[block * STEPS + STEPS - 1]
+        if repeats and level == before:
+            break
+    return curves.level.flat[plant.steps - 1]
 
 
 @kernel
@@ -91,26 +66,32 @@ def run_store(
     A cyclic store's end level rises with its start level, and never faster. The start that
     returns to itself is usually the end of a first lap; otherwise it is bracketed.
     """
-    store, energy, steps = plant.stores[index], design.stores[index].energy, plant.steps
+    store, energy = plant.stores[index], design.stores[index].energy
     guided, cyclic = store.threshold == NONE, math.isnan(design.stores[index].start)
     start, first = (0.0 if cyclic else design.stores[index].start), max(empty_at, 0)
     low, high, last_start, last_gain = 0.0, energy, 0.0, 0.0
     for lap in range(_LAPS):
-        repeats = lap > 0 and empty_at == NONE
-        end = _lap(curves, store, energy, steps, first, start, guided, valued, repeats)
+        repeats = lap > 0 and empty_at == NONE and lap != _LOOSE_LAPS
+        if guided:
+            end = _guided_lap(
+                plant, design, curves, index, first, start, valued, repeats, lap >= _LOOSE_LAPS
+            )
+        else:
+            end = _greedy_lap(plant, curves, store.retention, energy, start, repeats)
         gain = end - start
         if not cyclic:
             return start
         if abs(gain) <= _CLOSED * energy:
             break
-        low, high = (end, high) if gain > 0 else (low, end)
+        if lap >= _LOOSE_LAPS:
+            low, high = (end, high) if gain > 0 else (low, end)
         secant = start - gain * (start - last_start) / (gain - last_gain)
         last_start, last_gain = start, gain
         if lap == 0:
             start = end
         else:
             start = secant if lap % 3 and low <= secant <= high else (low + high) / 2
-    return curves.level.flat[steps - 1]
+    return curves.level.flat[plant.steps - 1]
 
 
 @kernel
@@ -122,32 +103,30 @@ def adopt_plan(
     index: int,
     start: float,
     valued: bool,
+    spread: float,
 ) -> None:
-    """Work out the store's flows and, if `valued`, the terms on which it would change them."""
-    store, sized, steps = plant.stores[index], design.stores[index], plant.steps
-    held = curves.base  # free again, once the curves are drawn
-    held.flat[0] = start * store.retention
-    for step in range(1, steps):
-        held.flat[step] = curves.level.flat[step - 1] * store.retention
-    for step in range(steps, plant.blocks * STEPS):
-        held.flat[step], curves.level.flat[step], curves.worth.flat[step] = 0.0, 0.0, 0.0
-    period, growth = sized.period, 1 / store.retention
-    for first in range(0, steps if valued else 0, period):
-        drift = 1.0
-        for step in range(first, min(first + period, steps)):
-            curves.worth.flat[step] *= drift
-            drift *= growth
+    """Work out the store's flows and, if `valued`, the terms on which it would change them.
+
+    Its bid and its ask lie a `spread`, as a share, below and above what it would need.
+    """
+    store, sized = plant.stores[index], design.stores[index]
+    energy, power = sized.energy, sized.power
     per_gain = 1 / (store.charge_efficiency * plant.step_hours)
-    per_drain = store.discharge_efficiency / plant.step_hours
+    per_drain, retention = store.discharge_efficiency / plant.step_hours, store.retention
+    scale = design.state[0].worth_per_price
     dearest = 0.5 * SHORTAGE * design.state[0].price_scale
     for block in range(plant.blocks):
-        plan, change = index * plant.blocks + block, curves.level[block] - held[block]
-        plans.level[plan] = curves.level[block]
+        plan, real = index * plant.blocks + block, lane_numbers() < plant.steps - block * STEPS
+        level = where(real, curves.level[block], 0.0)
+        held = where(real, after(start, level) * retention, 0.0)
+        change, start = level - held, curves.level.flat[block * STEPS + STEPS - 1]
+        plans.level[plan] = level
         net_charge = change * where(change > 0, per_gain, per_drain)
-        plans.net_charge[plan] = clip(net_charge, -sized.power, sized.power)
+        plans.net_charge[plan] = clip(net_charge, -power, power)
         if valued:
-            worth = curves.worth[block]
-            ask = min(worth * (1 / store.discharge_efficiency) + store.variable_om, dearest)
-            plans.ask[plan], plans.bid[plan] = ask, min(worth * store.charge_efficiency, ask)
-            plans.can_charge[plan] = min((sized.energy - held[block]) * per_gain, sized.power)
-            plans.can_discharge[plan] = min(held[block] * per_drain, sized.power)
+            worth = where(real, curves.worth[block] * curves.drift[block], each_step(0.0)) * scale
+            ask = min(worth * store.drain + store.variable_om, dearest)
+            bid, margin = min(worth * store.charge_efficiency, ask), max(ask, -ask) * spread
+            plans.ask[plan], plans.bid[plan] = ask + margin, bid - margin
+            plans.can_charge[plan] = min((energy - held) * per_gain, power)
+            plans.can_discharge[plan] = min(held * per_drain, power)

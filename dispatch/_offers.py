@@ -51,7 +51,7 @@ def _walk_up(
         floor, cost = where(forced, top, floor), where(forced, cost + amount * price, cost)
         if count((amount > 0) & ~forced):
             if segment - offers.first[block] < offers.most:
-                offers.amount[segment] = 0.0
+                offers.start[segment], offers.amount[segment] = top - amount, 0.0
                 segment += 1
             offers.price[segment - 1] = price
             offers.amount[segment - 1] += where(forced, 0.0, amount)

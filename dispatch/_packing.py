@@ -87,7 +87,8 @@ class _Columns:
             **{name: self.table.add(series) for name, series in hourly.items()},
             "kind": kind,
             "owner": 0,
-            "steady": 0,
+            "steady_cost": 0,
+            "steady_bounds": 0,
             "first_port": len(self.ports),
             "end_port": len(self.ports) + len(flow.ports),
             "size": _index(flow.size),
@@ -126,6 +127,7 @@ def _store_record(store: Store, table: _Table, step_hours: float) -> tuple[float
         store.c_rate,
         store.charge_efficiency,
         store.discharge_efficiency,
+        1 / store.discharge_efficiency,
         (1 - store.loss_per_hour) ** step_hours,
         store.variable_om,
         np.nan if store.start_share is None else store.start_share,
@@ -150,6 +152,16 @@ def _distances(unit: Flow, flows: Sequence[Flow], stores: Sequence[Store]) -> li
         touching = [flow.ports for flow in flows if reached & flow.ports.keys()]
         reached = {bus for ports in touching for bus in ports} - outlets - distance.keys()
     return [distance.get(s.bus, np.inf) if s.start_share is None else np.inf for s in stores]
+
+
+def _mark_steady(records: layout.Records, constants: int) -> None:
+    def constant(*names: str) -> Array:
+        return np.all([records[name] < constants for name in names], axis=0)
+
+    plain = (records["switch"] == NONE) & (records["relieves"] == NONE)
+    plain &= np.isin(records["kind"], (layout.FLOW, layout.SLACK))
+    records["steady_bounds"] = constant("limit", "ceiling") & plain
+    records["steady_cost"] = constant("cost", "merit", "co2") & (records["kind"] < layout.CHARGE)
 
 
 def pack(
@@ -190,18 +202,15 @@ def pack(
         columns.add(layout.CHARGE, Flow({store.bus: -1.0}), owner=index)
         columns.add(layout.DISCHARGE, Flow({store.bus: 1.0}), owner=index)
     records = columns.records
-    constant = [
-        records[name] < table.constants for name in ("limit", "ceiling", "cost", "merit", "co2")
-    ]
-    plain = np.isin(records["kind"], (layout.FLOW, layout.SLACK)) & (records["switch"] == NONE)
-    records["steady"] = np.all(constant, axis=0) & plain & (records["relieves"] == NONE)
+    _mark_steady(records, table.constants)
     store_records = np.array([_store_record(s, table, hours) for s in stores], layout.STORE)
     demand_rows = np.array([table.add(demand) for demand in demands], np.int64)
-    real = table.add_own(1.0)
+    zero, real = table.add(0.0), table.add_own(1.0)
     return Plant(
         table=table.rows(),
         constants=table.constants,
         hourly=table.hourly,
+        zero=zero,
         real=real,
         demand=demand_rows,
         columns=records,

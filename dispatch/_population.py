@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 
 from dispatch._compiling import entry_point, inlined, kernel, source_digest
-from dispatch._guide_curves import drift_period
 from dispatch._lanes import STEPS, Lanes, each_step
 from dispatch._layout import FLOW, NONE, ON, Design, Foresight, Plant, Work
 from dispatch._rolling import roll
 from dispatch._schedule import dispatch_design, free_switches, idle_stores, lane_sum, settle
+from dispatch._supply import drift_period
 from dispatch.parts import Array, Totals
 
 _DRAW = 10  # times all that is limited: the most that flows draw from an allowance
@@ -85,15 +85,17 @@ def _lane_max(rows: Lanes, row: int) -> float:
 def _read_stores(plant: Plant, work: Work, totals: Totals, row: int) -> None:
     plans, scratch = work.plans, work.meters.sums
     for index in range(len(plant.stores)):
-        store = plant.stores[index]
+        store, first = plant.stores[index], index * plant.blocks
+        if not work.design.stores[index].planned:
+            for plan in range(first, first + plant.blocks * work.meters.records):
+                plans.net_charge[plan], plans.level[plan] = 0.0, 0.0
+            continue
         level, power, discharge = each_step(0.0), each_step(0.0), each_step(0.0)
-        for plan in range(index * plant.blocks, (index + 1) * plant.blocks):
+        for plan in range(first, first + plant.blocks):
             net_charge = plans.net_charge[plan]
             level, power = max(level, plans.level[plan]), max(power, max(net_charge, -net_charge))
             discharge += max(-net_charge, 0.0)
-        totals.last_level[row, index] = plans.level.flat[
-            index * plant.blocks * STEPS + plant.steps - 1
-        ]
+        totals.last_level[row, index] = plans.level.flat[first * STEPS + plant.steps - 1]
         scratch[2], scratch[3], scratch[4] = level, power, discharge
         totals.cost[row] += lane_sum(scratch, 4) * plant.step_hours * store.variable_om
         energy = max(_lane_max(scratch, 2), _lane_max(scratch, 3) / store.c_rate)

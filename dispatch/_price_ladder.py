@@ -18,10 +18,12 @@ from dispatch._layout import (
     Plans,
     Plant,
 )
+from dispatch._supply import power_of_sharers
 
 LAST_PLACED = PRICES - 3
 _EVEN_SHARE = 0.2  # of the rungs, spread evenly so that no range is without one
 _HEADROOM = PRICE_BINS // 32  # standing loss makes stored energy worth more than any offer
+_ENOUGH_OFFERS = 1500
 _GOLDEN = (math.sqrt(5) - 1) / 2  # samples that fall into no daily or weekly rhythm
 
 
@@ -35,37 +37,52 @@ def _note(curves: Curves, found: int, price: float, amount: float, bound: float)
 
 @inlined
 def _sample_offers(
-    plant: Plant, design: Design, offers: Offers, curves: Curves, plans: Plans, index: int
+    plant: Plant,
+    design: Design,
+    offers: Offers,
+    curves: Curves,
+    plans: Plans,
+    index: int,
+    shared: bool,
 ) -> int:
-    """List offers that the store could take or displace, priced per MWh of its level."""
-    store, power = plant.stores[index], design.stores[index].power
+    """List offers that the store could take or displace, priced per MWh of its level.
+
+    For a `shared` table they keep the prices of the bus.
+    """
+    store = plant.stores[index]
+    power = design.stores[index].power + power_of_sharers(plant, design, index)
+    gain, drain, upkeep = store.charge_efficiency, store.drain, store.variable_om
+    if shared:
+        gain, drain, upkeep = 1.0, 1.0, 0.0
     bound, found = 0.1 * SHORTAGE * design.state[0].price_scale, 0
     for draw in range(min(plant.steps, SAMPLED_STEPS)):
+        if found > _ENOUGH_OFFERS and plant.steps > SAMPLED_STEPS:
+            break
         step = int(draw * _GOLDEN % 1 * plant.steps) if plant.steps > SAMPLED_STEPS else draw
-        position = offers.floor.flat[step]
+        taken = 0.0
         for place in range(design.state[0].stores):
             other = design.order[place]
             if other != index and plant.stores[other].bus == store.bus:
                 at = other * plant.blocks * STEPS + step
-                position -= plans.net_charge.flat[at]
+                taken += plans.net_charge.flat[at] if design.stores[other].planned else 0.0
                 if design.stores[other].stands_in:
-                    bid = plans.bid.flat[at] / store.charge_efficiency
-                    ask = (plans.ask.flat[at] - store.variable_om) * store.discharge_efficiency
+                    bid = plans.bid.flat[at] / gain
+                    ask = (plans.ask.flat[at] - upkeep) / drain
                     found = _note(curves, found, bid, min(power, plans.can_charge.flat[at]), bound)
                     found = _note(
                         curves, found, ask, min(power, plans.can_discharge.flat[at]), bound
                     )
         for segment in range(offers.first[step // STEPS], offers.first[step // STEPS + 1]):
             at = segment * STEPS + step % STEPS
-            price, end = offers.price.flat[at], position + offers.amount.flat[at]
+            price, position = offers.price.flat[at], offers.start.flat[at] - taken
+            end = position + offers.amount.flat[at]
             charged, displaced = (
                 min(end, power) - max(position, 0),
                 min(end, 0) - max(position, -power),
             )
-            found = _note(curves, found, price / store.charge_efficiency, charged, bound)
-            saved = (price - store.variable_om) * store.discharge_efficiency
+            found = _note(curves, found, price / gain, charged, bound)
+            saved = (price - upkeep) / drain
             found = _note(curves, found, saved, displaced, bound)
-            position = end
     return found
 
 
@@ -112,9 +129,15 @@ def close_ladder(ladders: Rows, row: int, scale: float) -> None:
 
 @kernel
 def place_prices(
-    plant: Plant, design: Design, offers: Offers, curves: Curves, plans: Plans, index: int
+    plant: Plant,
+    design: Design,
+    offers: Offers,
+    curves: Curves,
+    plans: Plans,
+    index: int,
+    shared: bool,
 ) -> None:
-    found = _sample_offers(plant, design, offers, curves, plans, index)
+    found = _sample_offers(plant, design, offers, curves, plans, index, shared)
     scale, money, amount = design.state[0].price_scale, 0.0, 1e-30
     for offer in range(found):
         money += abs(curves.sample[offer, 0]) * curves.sample[offer, 1]

@@ -2,18 +2,18 @@
 
 from dispatch._clearing import choose_columns, clear_block
 from dispatch._compiling import kernel
-from dispatch._guide_curves import to_level
 from dispatch._layout import SHORTAGE, Curves, Design, Plans, Plant, Simplex, read
 from dispatch._simplex import rate_of
+from dispatch._supply import to_level
 
 
 @kernel
 def follow_threshold(
     plant: Plant, design: Design, lp: Simplex, curves: Curves, plans: Plans, index: int
 ) -> None:
-    """Set `curves.most` to what the store would trade at its threshold price."""
+    """Set `curves.most` to what the store would trade at its threshold price, by the simplex."""
     store, sized = plant.stores[index], design.stores[index]
-    sized.stands_in = 1
+    sized.stands_in, sized.open = 1, 0
     choose_columns(plant, design, lp)
     charge = len(plant.columns) - 2 * (len(plant.stores) - index)
     dearest = SHORTAGE * design.state[0].price_scale

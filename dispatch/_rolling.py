@@ -67,6 +67,10 @@ def roll(
         design.stores[index].start = work.design.stores[index].start
         design.stores[index].period = window.steps
         design.stores[index].first_drift = plant.stores[index].retention ** (window.steps - 1)
+    for place in range(design.state[0].stores):
+        last = (design.order[place] + 1) * plant.blocks - 1  # the block that holds any padding
+        work.plans.level[last], work.plans.net_charge[last] = 0.0, 0.0
+        work.design.stores[design.order[place]].planned = 1
     for switch in range(len(plant.distances)):
         design.was_on[switch] = True
     design.state[0].rolling = 1
@@ -74,7 +78,8 @@ def roll(
         holds = _look_ahead(plant, window, now)
         _end_on_outlook(plant, window, ahead, outlook, row, now)
         dispatch_design(window, ahead, checked)
-        for index in range(len(plant.stores)):
+        for place in range(design.state[0].stores):
+            index = design.order[place]
             to, source = index * plant.blocks * STEPS + now, index * window.blocks * STEPS
             for step in range(holds):
                 work.plans.level.flat[to + step] = ahead.plans.level.flat[source + step]

@@ -5,16 +5,15 @@ import math
 from dispatch._clearing import clear_all
 from dispatch._commitment import choose_buffer, commit_unit
 from dispatch._compiling import inlined, kernel
-from dispatch._guide_curves import draw_curves, find_limits, find_surplus, keep_daily
-from dispatch._lanes import STEPS, Lanes, each_step, where
-from dispatch._layout import FREE, NONE, OFF, SLACK, Plant, Work, read
-from dispatch._levels import adopt_plan, run_store
-from dispatch._offers import collect_offers
-from dispatch._price_ladder import place_prices
-from dispatch._priority import follow_threshold
+from dispatch._lanes import STEPS, Lanes, count, each_step, where
+from dispatch._layout import FREE, NONE, OFF, SLACK, Design, Plant, Work, read
+from dispatch._merit_order import clear_hub
+from dispatch._passes import guide_stores, prioritise_store
+from dispatch._supply import can_share
 
 # Ways to schedule several stores. By value: from the longest to the shortest, each standing in
 # for the shorter ones as an offer at the value of its energy, then back up on what is left.
+# Stores that share a table are valued together, as a pool.
 # In turn: each on what the others leave, which never makes a plan worse or impossible.
 BY_VALUE, VALUE_ONLY, IN_TURN = range(3)
 _MENDS = 3
@@ -30,73 +29,61 @@ def lane_sum(rows: Lanes, row: int) -> float:
     return total
 
 
-@kernel
-def _schedule_store(plant: Plant, work: Work, index: int, valued: bool, offered: int) -> int:
-    """Offers are collected unless they are for this bus already. Returns the bus."""
-    design, offers, curves, plans = work.design, work.offers, work.curves, work.plans
-    store, empty_at = plant.stores[index], NONE
-    design.stores[index].stands_in = 0
-    for other in range(len(plant.stores)):
-        design.stores[other].open = store.threshold == NONE and plant.stores[other].bus == store.bus
-    if store.threshold != NONE:
-        follow_threshold(plant, design, work.simplex, curves, plans, index)
-    else:
-        if store.bus != offered:
-            collect_offers(plant, design, work.simplex, plans, offers, store.bus, False)
-        if design.state[0].rolling:
-            curves.prices[0] = design.endings[3 * index]
-            curves.prices[1] = design.endings[3 * index + 1]
-        else:
-            place_prices(plant, design, offers, curves, plans, index)
-        find_limits(plant, design, offers, curves, plans, index)
-        find_surplus(plant, design, offers, curves, plans, index)
-        empty_at = draw_curves(plant, design, curves, index)
-        keep_daily(plant, design, curves, index)
-    start = run_store(plant, design, curves, index, empty_at, valued)
-    adopt_plan(plant, design, curves, plans, index, start, valued)
-    design.stores[index].stands_in = valued
-    return store.bus
-
-
 @inlined
 def _overdrawn(plant: Plant, work: Work) -> float:
     """The shortage at the bus last scheduled, in steps in which one of its stores holds back."""
     total, tolerance = each_step(0.0), work.design.state[0].tolerance
     for block in range(plant.blocks):
-        short, spare = -work.offers.top[block], each_step(0.0)
+        short = work.curves.others[block] - work.offers.top[block]
+        short *= read(plant, plant.real, block)
+        if not count(short > tolerance):
+            continue
+        spare = each_step(0.0)
         for index in range(len(plant.stores)):
-            if work.design.stores[index].open:
+            if work.design.stores[index].open and work.design.stores[index].planned:
                 net_charge = work.plans.net_charge[index * plant.blocks + block]
                 level = work.plans.level[index * plant.blocks + block]
-                short += net_charge
                 spare += min(net_charge + work.design.stores[index].power, level)
-        short *= read(plant, plant.real, block)
         total += where(min(short, spare) > tolerance, short, 0.0)
     work.meters.sums[2] = total
     return lane_sum(work.meters.sums, 2)
 
 
 @inlined
-def _outweighed(plant: Plant, work: Work) -> bool:
-    """Whether shorter stores on its bus outweigh the longest, whose value then misleads them."""
-    design, power = work.design, 0.0
-    for place in range(1, design.state[0].stores):
-        if plant.stores[design.order[place]].bus == plant.stores[design.order[0]].bus:
+def _pool_end(plant: Plant, design: Design, first: int) -> int:
+    """The place after the last store that can be valued together with the one at `first`."""
+    leader, end = design.order[first], first + 1
+    while end < design.state[0].stores and can_share(plant, design, leader, design.order[end]):
+        if design.stores[leader].start >= 0 or design.stores[design.order[end]].start >= 0:
+            break  # only cyclic stores pool
+        end += 1
+    return end
+
+
+@inlined
+def _outweighed(plant: Plant, design: Design) -> bool:
+    """Whether shorter stores on its bus outweigh the first pool, whose value then misleads them."""
+    pooled, own, power = _pool_end(plant, design, 0), 0.0, 0.0
+    for place in range(design.state[0].stores):
+        if place < pooled:
+            own += design.stores[design.order[place]].power
+        elif plant.stores[design.order[place]].bus == plant.stores[design.order[0]].bus:
             power += design.stores[design.order[place]].power
-    own = design.stores[design.order[0]].power if design.state[0].stores else 0.0
     return _OUTWEIGHS * own < power < _DWARFS * own
 
 
 @kernel
 def _schedule_stores(plant: Plant, work: Work, way: int) -> None:
-    order, bus, last = work.design.order, NONE, work.design.state[0].stores - 1
-    for place in range(last + 1):
-        valued = way == VALUE_ONLY or (way == BY_VALUE and place < last)
-        bus = _schedule_store(plant, work, order[place], valued, bus)
-    before, outweighed = math.inf, _outweighed(plant, work)
+    design, bus, last = work.design, NONE, work.design.state[0].stores - 1
+    first, valued = 0, False
+    while first <= last:
+        end = _pool_end(plant, design, first) if way == BY_VALUE else first + 1
+        valued = way == VALUE_ONLY or (way == BY_VALUE and first < last)
+        bus, first = guide_stores(plant, work, first, end, valued, bus), end
+    before, outweighed = math.inf, _outweighed(plant, design)
     for lap in range(_LAPS_UP if way == BY_VALUE and last > 0 else 0):
-        for place in range(last - (lap == 0), -1, -1):
-            bus = _schedule_store(plant, work, order[place], False, bus)
+        for place in range(last - (lap == 0 and not valued), -1, -1):
+            bus = guide_stores(plant, work, place, place + 1, False, bus)
         # A short store may have counted on energy that the long one turned out not to have.
         short = _overdrawn(plant, work)
         if not (0 < short < 0.7 * before or (outweighed and not lap)):
@@ -130,8 +117,9 @@ def _commit_units(plant: Plant, work: Work, buffered: bool) -> None:
 
 @inlined
 def idle_stores(plant: Plant, work: Work) -> None:
-    for row in range(len(plant.stores) * plant.blocks):
-        work.plans.net_charge[row], work.plans.level[row] = 0.0, 0.0
+    work.design.state[0].surveyed = 0
+    for index in range(len(plant.stores)):
+        work.design.stores[index].planned, work.design.stores[index].pool = 0, index
 
 
 @inlined
@@ -149,7 +137,8 @@ def free_switches(plant: Plant, work: Work) -> bool:
 @kernel
 def settle(plant: Plant, work: Work) -> bool:
     """Clear every step on the plans as they stand. Returns whether every bus balances."""
-    clear_all(plant, work.design, work.simplex, work.plans, work.meters, False)
+    if not clear_hub(plant, work):
+        clear_all(plant, work.design, work.simplex, work.plans, work.meters, False)
     total = 0.0
     for index in range(plant.flows, len(plant.columns)):
         if plant.columns[index].kind == SLACK:
@@ -163,7 +152,7 @@ def dispatch_design(plant: Plant, work: Work, checked: bool) -> None:
     """Plans that clash are mended in turn. The last resort, from idle stores, cannot clash."""
     design, state = work.design, work.design.state[0]
     guided = state.stores > 0 and plant.stores[0].threshold == NONE
-    commits = False
+    commits, state.shares = False, not state.rolling and work.curves.daily.shape[1] == 0
     for attempt in range(_MENDS + 2):
         afresh, cautious = attempt in (0, _MENDS + 1), attempt == _MENDS + 1
         if afresh or not guided:
@@ -178,6 +167,9 @@ def dispatch_design(plant: Plant, work: Work, checked: bool) -> None:
             clear_all(plant, design, work.simplex, work.plans, work.meters, True)
         if commits and not attempt:
             idle_stores(plant, work)
-        _schedule_stores(plant, work, BY_VALUE if guided and not attempt else IN_TURN)
+        if guided:
+            _schedule_stores(plant, work, IN_TURN if attempt else BY_VALUE)
+        for place in range(0 if guided else state.stores):
+            prioritise_store(plant, work, design.order[place])
         if not checked or settle(plant, work) or not (state.stores or commits):
             return

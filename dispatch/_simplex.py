@@ -6,7 +6,8 @@ Lanes share the matrix's pattern, and each has a basis of its own.
 """
 
 from dispatch._compiling import inlined, kernel
-from dispatch._lanes import Lanes, count, each_step, gather, scatter, where
+from dispatch._gathers import gather, scatter
+from dispatch._lanes import Lanes, count, each_step, where
 from dispatch._layout import SHORTAGE, Records, Simplex
 
 PIVOT_TOLERANCE = 1e-9

@@ -63,7 +63,8 @@ class Engine:
         """
         sizes, weights, totals = self._prepare(sizes, carbon_weights, outlook)
         count = len(sizes)
-        batch = min(max(count // (jobs * _BATCHES_PER_THREAD), 1), _LARGEST_BATCH)
+        batches = jobs * _BATCHES_PER_THREAD if jobs > 1 else 1
+        batch = min(max(count // batches, 1), _LARGEST_BATCH)
 
         def run(first: int) -> None:
             with borrowed(self._plant) as work:

@@ -2,7 +2,8 @@ import numba
 import numpy as np
 from numpy.testing import assert_array_equal
 
-from dispatch._lanes import Rows, count, gather, where
+from dispatch._gathers import gather
+from dispatch._lanes import Rows, count, where
 
 
 @numba.njit

@@ -1,0 +1,67 @@
+"""Stores that share a table and are valued as a pool, against the exact LP."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+
+from sizing_ga.milp.optimum import optimise
+from sizing_ga.result import summarise
+from sizing_ga.simulation.simulator import Simulator
+from tests.systems import CITY, as_case, build, grid, plant, store
+
+
+def generated(seed, count, steps, *, lossy=False, leak=3e-4):
+    """One node whose peak needs its stores, which last from 3 to 100 hours; and its sizes."""
+    rng, hours = np.random.default_rng(seed), np.arange(steps)
+    day, season = np.cos(2 * np.pi * hours / 24), np.cos(2 * np.pi * hours / steps)
+    demand = 60 + 25 * season - 8 * day + rng.uniform(-10, 10, steps)
+    price = (80 - 25 * day + rng.normal(0, 25, steps)).clip(1)
+    parts = [
+        grid(price, 15.0),
+        plant("boiler", 70.0, (0.0, 30.0)),
+        plant("pump", 0.0, (0.0, 35.0), ports={CITY: 1.0, "power": -1 / 3}),
+        plant("chp", 120.0, (0.0, 30.0), ports={CITY: 1.0, "power": 1.0}),
+    ]
+    for number, lasts in enumerate(rng.permutation(np.geomspace(3, 100, count))):
+        fields = {"c_rate": 1 / lasts, "loss_per_hour": leak * rng.uniform(0.5, 1)}
+        if lossy:
+            fields |= {"charge_efficiency": rng.uniform(0.8, 0.87), "variable_om": 3.0}
+        parts.append(store(f"store{number}", (0.0, 40 * lasts / count), **fields))
+    system = build(demand, *parts)
+    return system, np.array([size.maximum for size in system.sizes])
+
+
+def audited(system, sizes):
+    return summarise(as_case(system), Simulator(system).operate(sizes))
+
+
+@pytest.mark.parametrize(
+    ("count", "lossy", "leak"),
+    [(2, False, 3e-4), (7, False, 3e-4), (7, False, 0.0), (6, True, 3e-4), (2, False, 0.03)],
+)
+def test_the_cost_is_within_half_a_per_cent_of_the_lps(count, lossy, leak):
+    system, sizes = generated(1, count, 600, lossy=lossy, leak=leak)
+    result, exact = audited(system, sizes), optimise(system).annual_cost
+    assert result.lpsp < 1e-9
+    assert exact * (1 - 1e-7) <= result.annual_cost <= exact * 1.005
+
+
+@given(
+    st.integers(0, 2**32),
+    st.integers(1, 6),
+    st.sampled_from([1, 17, 100, 513, 1100]),
+    st.booleans(),
+    st.sampled_from([0.0, 1e-6, 3e-4, 0.004, 0.05, 0.9]),
+)
+@settings(max_examples=60)
+def test_any_stores_pass_the_audit_whatever_was_dispatched_before(seed, count, steps, lossy, leak):
+    system, largest = generated(seed, count, steps, lossy=lossy, leak=leak)
+    designs = largest * np.random.default_rng(seed).uniform(-0.3, 1.3, (4, len(largest))).clip(0, 1)
+    designs[:, 0] = largest[0]
+    simulator, weights = Simulator(system), np.zeros(len(designs))
+    onwards, back = (simulator.evaluate(rows, weights).totals for rows in (designs, designs[::-1]))
+    assert_array_equal(onwards.cost, back.cost[::-1])
+    result = audited(system, designs[0])
+    assert result.annual_cost == pytest.approx(onwards.cost[0])
