@@ -96,7 +96,7 @@ def _cut_spans(plant: Plant, design: Design, curves: Curves, index: int, origin:
     """Returns the span that begins at the step `origin`."""
     state, cuts, day, days = design.state[0], curves.cuts, 0, curves.daily.shape[1] - 1
     apart = plant.stores[index].retention / state.retention
-    longest = min(drift_period(apart, plant.steps), LONGEST_SPAN)
+    longest = min(drift_period(apart, plant.steps, False), LONGEST_SPAN)
     state.spans, first = 0, 0
     while cuts[state.spans] < plant.steps:
         start = cuts[state.spans]
@@ -210,7 +210,7 @@ def draw_curves(plant: Plant, design: Design, curves: Curves, index: int) -> int
 def keep_daily(plant: Plant, design: Design, curves: Curves, index: int) -> None:
     """Note the curves as each day begins, and their prices at the mean of their drift."""
     days, sized, span = curves.daily.shape[1] - 1, design.stores[index], 0
-    drift = plant.stores[index].retention ** (-(sized.period - 1) / 2)
+    drift = plant.stores[index].retention ** (-(design.state[0].period - 1) / 2)
     for day in range(days):
         end = plant.steps if day == days - 1 and sized.start >= 0 else _day_start(plant, day)
         while curves.cuts[span + 1] < end:

@@ -64,14 +64,15 @@ SURPRISE = _record("limit planned share notice")
 # An open store is left out of the clearing. A cyclic one starts at NaN. `pool` is the store whose
 # offer stands in for this one.
 SIZED_STORE = _record(
-    "stands_in open planned pool period",
+    "stands_in open planned pool",
     "energy power pool_power pool_left duration start first_drift",
 )
 BUFFER = _record("", "energy power retention charge_efficiency drain variable_om")
 DESIGN = _record(
     "active unpenalised stores failed rolling "
+    "foresees "  # neither in a window nor drawing an outlook, where each store needs its own curves
     "surveyed stand_ins "  # whether the hub's record still holds; stores that stood in for it
-    "shares tabled period neighbours spans",  # `tabled`: the store for which the supply was made
+    "tabled period neighbours spans",  # `tabled`: the store for which the supply was made
     "carbon_weight price_scale unlimited tolerance imbalance "
     "dearest "  # the price of unmet demand at the hub
     "retention pool_share worth_per_price",  # of the table; of the pool that is left; of its ladder

@@ -63,12 +63,12 @@ def _prepare_table(plant: Plant, work: Work, index: int, pools: bool) -> Curves:
     state.worth_per_price = 1.0
     if changed or not can_share(plant, design, state.tabled, index):
         shared = one_price or pools or power_of_sharers(plant, design, index) > 0
+        fill_drift(plant, design, curves, index)
         if state.rolling:
             curves.prices[0] = design.endings[3 * index]
             curves.prices[1] = design.endings[3 * index + 1]
         else:
             place_prices(plant, design, offers, curves, plans, index, shared)
-        fill_drift(plant, design, curves, index)
         state.tabled = index if shared else NONE
         if shared:
             tabulate_bus(plant, design, offers, curves, plans)

@@ -8,7 +8,6 @@ from dispatch._lanes import STEPS, Lanes, each_step
 from dispatch._layout import FLOW, NONE, ON, Design, Foresight, Plant, Work
 from dispatch._rolling import roll
 from dispatch._schedule import dispatch_design, free_switches, idle_stores, lane_sum, settle
-from dispatch._supply import drift_period
 from dispatch.parts import Array, Totals
 
 _DRAW = 10  # times all that is limited: the most that flows draw from an allowance
@@ -43,10 +42,7 @@ def _size_stores(plant: Plant, design: Design, sizes: Array, row: int, limited: 
         )
         if store.power != NONE:
             sized.power = min(sized.power, sizes[row, store.power])
-        sized.start, sized.period = (
-            store.start_share * sized.energy,
-            drift_period(store.retention, plant.steps),
-        )
+        sized.start = store.start_share * sized.energy
         if sized.power <= 0 and not sized.start > 0:
             continue
         sized.duration, place = sized.energy / sized.power, built

@@ -152,4 +152,6 @@ def place_prices(
             slot += 1
         squeezed = 2 * (slot + min((share - below) / curves.bins[slot], 1.0)) / PRICE_BINS - 1
         prices[rung] = min(typical * squeezed / (1 - abs(squeezed)), 0.1 * SHORTAGE * scale)
+    # However far the prices have drifted, the lowest stays under all offers.
+    prices[1] = min(prices[1], prices[1] / curves.drift.flat[design.state[0].period - 1])
     close_ladder(curves.prices, 0, scale)

@@ -65,7 +65,6 @@ def roll(
     design, now = ahead.design, 0
     for index in range(len(plant.stores)):
         design.stores[index].start = work.design.stores[index].start
-        design.stores[index].period = window.steps
         design.stores[index].first_drift = plant.stores[index].retention ** (window.steps - 1)
     for place in range(design.state[0].stores):
         last = (design.order[place] + 1) * plant.blocks - 1  # the block that holds any padding

@@ -152,7 +152,7 @@ def dispatch_design(plant: Plant, work: Work, checked: bool) -> None:
     """Plans that clash are mended in turn. The last resort, from idle stores, cannot clash."""
     design, state = work.design, work.design.state[0]
     guided = state.stores > 0 and plant.stores[0].threshold == NONE
-    commits, state.shares = False, not state.rolling and work.curves.daily.shape[1] == 0
+    commits, state.foresees = False, not state.rolling and work.curves.daily.shape[1] == 0
     for attempt in range(_MENDS + 2):
         afresh, cautious = attempt in (0, _MENDS + 1), attempt == _MENDS + 1
         if afresh or not guided:

@@ -25,13 +25,13 @@ _SHORTEST_SHARED = 4 * STEPS  # steps in which a store may drift that far from a
 
 
 @inlined
-def drift_period(retention: float, steps: int) -> int:
+def drift_period(retention: float, steps: int, coarse: bool) -> int:
     """The steps over which prices drift by a few per cent, as whole blocks if there are any.
 
-    For a store that leaks fast they drift further, since short spans take long to run.
+    If `coarse`, they drift further for a store that leaks fast, since short spans are slow to run.
     """
     leak = max(abs(math.log(retention)), 1e-300)
-    period = max(_DRIFT / leak, min(_MOST_DRIFT / leak, STEPS))
+    period = max(_DRIFT / leak, min(_MOST_DRIFT / leak, STEPS) * coarse)
     if period >= steps:
         return steps
     return int(period) // STEPS * STEPS if period >= STEPS else max(int(period), 1)
@@ -51,7 +51,7 @@ def has_one_price(store: Records) -> bool:
 @inlined
 def can_share(plant: Plant, design: Design, owner: int, index: int) -> bool:
     """Whether a store can be guided by a table that was made for `owner`."""
-    if owner == NONE or not design.state[0].shares:
+    if owner == NONE or not design.state[0].foresees:
         return False
     one, other = plant.stores[owner], plant.stores[index]
     round_trips = one.charge_efficiency * other.drain / (other.charge_efficiency * one.drain)
@@ -163,8 +163,9 @@ def _supplies(
 @kernel
 def fill_drift(plant: Plant, design: Design, curves: Curves, index: int) -> None:
     state, drift, growth = design.state[0], curves.drift.flat, 1 / plant.stores[index].retention
-    state.period, state.retention = design.stores[index].period, plant.stores[index].retention
-    factor = 1.0
+    state.retention, state.period, factor = plant.stores[index].retention, plant.steps, 1.0
+    if not state.rolling:
+        state.period = drift_period(state.retention, plant.steps, state.foresees)
     for step in range(state.period):
         drift[step], factor = factor, factor * growth
     for step in range(state.period, plant.blocks * STEPS):
