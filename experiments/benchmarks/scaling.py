@@ -10,12 +10,13 @@ from dispatch import Bus, Engine, Flow, Store
 from experiments.benchmarks.reference_cases import CASES
 from experiments.benchmarks.timing import command, fastest
 
-HEAT, POWER = 0, 1
+POWER = 0
+LAYOUTS = ("one node", "with conversion losses", "boilers for stores", "a node for each four")
 
 
-def generated(assets: int, steps: int) -> tuple[Engine, np.ndarray]:
+def generated(assets: int, steps: int, layout: str) -> tuple[Engine, np.ndarray]:
     """Equally many boilers, heat pumps, CHPs and stores, which share one total capacity."""
-    rng, hours = np.random.default_rng(0), np.arange(steps)
+    rng, hours, groups = np.random.default_rng(0), np.arange(steps), assets // 4
     season, day = np.cos(2 * np.pi * hours / 8760), np.cos(2 * np.pi * hours / 24)
     demand = 60 + 35 * season - 8 * day + rng.uniform(-10, 10, steps)
     price = 70 + 15 * season - 25 * day + rng.normal(0, 25, steps)
@@ -23,23 +24,32 @@ def generated(assets: int, steps: int) -> tuple[Engine, np.ndarray]:
         Flow({POWER: 1.0}, limit=np.inf, cost=price + 15),
         Flow({POWER: -1.0}, limit=np.inf, cost=-price),
     ]
-    stores, sizes = [], []
-    for _ in range(assets // 4):
-        first, lasts = len(sizes), 10 ** rng.uniform(0.7, 2.5)
+    stores, sizes, nodes = [], [], groups if layout == "a node for each four" else 1
+    for group in range(groups):
+        first, lasts, heat = len(sizes), 10 ** rng.uniform(0.7, 2.5), 1 + group % nodes
         flows += [
-            Flow({HEAT: 1.0}, first, cost=rng.uniform(60, 80)),
-            Flow({HEAT: 1.0, POWER: -1 / rng.uniform(2, 4)}, first + 1),
-            Flow({HEAT: rng.uniform(0.7, 1.3), POWER: 1.0}, first + 2, cost=rng.uniform(110, 140)),
+            Flow({heat: 1.0}, first, cost=rng.uniform(60, 80)),
+            Flow({heat: 1.0, POWER: -1 / rng.uniform(2, 4)}, first + 1),
+            Flow({heat: rng.uniform(0.7, 1.3), POWER: 1.0}, first + 2, cost=rng.uniform(110, 140)),
         ]
-        stores.append(Store(HEAT, first + 3, c_rate=1 / lasts, loss_per_hour=2e-4))
+        if heat > 1:
+            flows.append(Flow({heat - 1: -1.0, heat: 0.98}, limit=10.0))
+        if layout == "boilers for stores":
+            flows.append(Flow({heat: 1.0}, first + 3, limit=1 / lasts, cost=90.0 + group))
+        else:
+            store = Store(heat, first + 3, c_rate=1 / lasts, loss_per_hour=2e-4)
+            lossy = layout == "with conversion losses"
+            stores.append(store._replace(charge_efficiency=0.9 + 0.005 * group) if lossy else store)
         sizes += [60, 35, 35, 30 * lasts]
-    engine = Engine([Bus(demand), Bus()], flows, stores, steps=steps)
-    return engine, np.array(sizes) / (assets // 4)
+    engine = Engine([Bus(), *[Bus(demand / nodes)] * nodes], flows, stores, steps=steps)
+    return engine, np.array(sizes) / groups
 
 
-def milliseconds(assets: int, steps: int = 8760, designs: int = 24) -> float:
-    engine, sizes = generated(assets, steps)
-    return 1e3 * fastest(lambda: engine.evaluate(np.tile(sizes, (designs, 1))), 5) / designs
+def milliseconds(
+    assets: int, steps: int = 8760, designs: int = 12, layout: str = LAYOUTS[0]
+) -> float:
+    engine, sizes = generated(assets, steps, layout)
+    return 1e3 * fastest(lambda: engine.evaluate(np.tile(sizes, (designs, 1)))) / designs
 
 
 def ten_years(step: str) -> tuple[float, float]:
@@ -56,7 +66,9 @@ def ten_years(step: str) -> tuple[float, float]:
 
 def measure() -> None:
     print("growth, in ms a design on one core")
-    print("  assets:", ", ".join(f"{n}: {milliseconds(n):.2f}" for n in (4, 8, 16, 28, 40)))
+    for layout in LAYOUTS:
+        times = (f"{n}: {milliseconds(n, layout=layout):.2f}" for n in (4, 8, 16, 28, 40))
+        print(f"  assets, {layout}: {', '.join(times)}", flush=True)
     print(f"  4 assets, ten times the steps: {milliseconds(4, steps=87600):.1f}")
     print(
         "  4 assets, designs:",
