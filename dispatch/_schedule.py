@@ -50,20 +50,23 @@ def _overdrawn(plant: Plant, work: Work) -> float:
 
 
 @inlined
-def _pool_end(plant: Plant, design: Design, first: int) -> int:
-    """The place after the last store that can be valued together with the one at `first`."""
-    leader, end = design.order[first], first + 1
-    while end < design.state[0].stores and can_share(plant, design, leader, design.order[end]):
-        if design.stores[leader].start >= 0 or design.stores[design.order[end]].start >= 0:
-            break  # only cyclic stores pool
-        end += 1
+def _gather_pool(plant: Plant, design: Design, first: int) -> int:
+    """Move the stores that can be valued with the one at `first` up to it. Returns their end."""
+    order, leader, end = design.order, design.order[first], first + 1
+    for place in range(end, design.state[0].stores):
+        other = order[place]
+        cyclic = math.isnan(design.stores[leader].start) and math.isnan(design.stores[other].start)
+        if cyclic and can_share(plant, design, leader, other):
+            for later in range(place, end, -1):
+                order[later] = order[later - 1]
+            order[end], end = other, end + 1
     return end
 
 
 @inlined
-def _outweighed(plant: Plant, design: Design) -> bool:
+def _outweighed(plant: Plant, design: Design, pooled: int) -> bool:
     """Whether shorter stores on its bus outweigh the first pool, whose value then misleads them."""
-    pooled, own, power = _pool_end(plant, design, 0), 0.0, 0.0
+    own, power = 0.0, 0.0
     for place in range(design.state[0].stores):
         if place < pooled:
             own += design.stores[design.order[place]].power
@@ -75,12 +78,12 @@ def _outweighed(plant: Plant, design: Design) -> bool:
 @kernel
 def _schedule_stores(plant: Plant, work: Work, way: int) -> None:
     design, bus, last = work.design, NONE, work.design.state[0].stores - 1
-    first, valued = 0, False
+    first, pooled, valued = 0, 0, False
     while first <= last:
-        end = _pool_end(plant, design, first) if way == BY_VALUE else first + 1
-        valued = way == VALUE_ONLY or (way == BY_VALUE and first < last)
+        end = _gather_pool(plant, design, first) if way == BY_VALUE else first + 1
+        pooled, valued = pooled or end, way == VALUE_ONLY or (way == BY_VALUE and first < last)
         bus, first = guide_stores(plant, work, first, end, valued, bus), end
-    before, outweighed = math.inf, _outweighed(plant, design)
+    before, outweighed = math.inf, _outweighed(plant, design, pooled)
     for lap in range(_LAPS_UP if way == BY_VALUE and last > 0 else 0):
         for place in range(last - (lap == 0 and not valued), -1, -1):
             bus = guide_stores(plant, work, place, place + 1, False, bus)

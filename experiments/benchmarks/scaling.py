@@ -11,7 +11,13 @@ from experiments.benchmarks.reference_cases import CASES
 from experiments.benchmarks.timing import command, fastest
 
 POWER = 0
-LAYOUTS = ("one node", "with conversion losses", "boilers for stores", "a node for each four")
+LAYOUTS = (
+    "one node",
+    "with conversion losses",
+    "boilers for stores",
+    "three nodes",
+    "a node for each four",
+)
 
 
 def generated(assets: int, steps: int, layout: str) -> tuple[Engine, np.ndarray]:
@@ -24,7 +30,9 @@ def generated(assets: int, steps: int, layout: str) -> tuple[Engine, np.ndarray]
         Flow({POWER: 1.0}, limit=np.inf, cost=price + 15),
         Flow({POWER: -1.0}, limit=np.inf, cost=-price),
     ]
-    stores, sizes, nodes = [], [], groups if layout == "a node for each four" else 1
+    stores, sizes = [], []
+    nodes = {"three nodes": 3, "a node for each four": groups}.get(layout, 1)
+    flows += [Flow({heat: -1.0, heat + 1: 0.98}, limit=60.0) for heat in range(1, nodes)]
     for group in range(groups):
         first, lasts, heat = len(sizes), 10 ** rng.uniform(0.7, 2.5), 1 + group % nodes
         flows += [
@@ -32,8 +40,6 @@ def generated(assets: int, steps: int, layout: str) -> tuple[Engine, np.ndarray]
             Flow({heat: 1.0, POWER: -1 / rng.uniform(2, 4)}, first + 1),
             Flow({heat: rng.uniform(0.7, 1.3), POWER: 1.0}, first + 2, cost=rng.uniform(110, 140)),
         ]
-        if heat > 1:
-            flows.append(Flow({heat - 1: -1.0, heat: 0.98}, limit=10.0))
         if layout == "boilers for stores":
             flows.append(Flow({heat: 1.0}, first + 3, limit=1 / lasts, cost=90.0 + group))
         else:
