@@ -5,6 +5,7 @@ import time
 from bisect import bisect_left
 from pathlib import Path
 
+import matplotlib.style
 import numpy as np
 import pandas as pd
 from inputs import cases, houses, own_boilers
@@ -138,6 +139,7 @@ def milp_checks(case, jobs):
         yield name, check | {"above_bound_percent": 100 * (ours.annual_cost / optimum.bound - 1)}
 
 
+@matplotlib.style.context("tableau-colorblind10")
 def plot(case, points, path):
     figure = Figure(figsize=(7, 4), layout="constrained")
     ax = figure.subplots()

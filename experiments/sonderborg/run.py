@@ -4,6 +4,7 @@ import argparse
 import time
 from pathlib import Path
 
+import matplotlib.style
 import pandas as pd
 from inputs import IN_2029, TILE_WORKS_GWH, cases
 from matplotlib.figure import Figure
@@ -130,6 +131,7 @@ def milp_checks(years, table):
         yield name, check
 
 
+@matplotlib.style.context("tableau-colorblind10")
 def plot(table, appraised, path):
     figure = Figure(figsize=(10, 3.8), layout="constrained")
     left, right = figure.subplots(1, 2, width_ratios=(3, 2))

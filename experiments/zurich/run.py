@@ -4,6 +4,7 @@ import argparse
 import time
 from pathlib import Path
 
+import matplotlib.style
 import pandas as pd
 from inputs import BUILDINGS, HERE, YEARLY_MWH, demands, read_weather, roof_yield, run_network
 from matplotlib.figure import Figure
@@ -107,6 +108,7 @@ def describe(run, load):
     }
 
 
+@matplotlib.style.context("tableau-colorblind10")
 def plot(sweep, path):
     figure = Figure(figsize=(9, 6), layout="constrained")
     axes = figure.subplots(2, sweep["state"].nunique(), sharex=True, sharey="row", squeeze=False)
