@@ -65,15 +65,14 @@ def walk(
         up = where(here, hub.amount[place] - down, up)
     settled, its_side = each_step(0.0), each_step(0.0)
     for _ in range(4 * record.most):
+        # The next crossing is at the price gap / reach.
         gap, reach = each_step(state.dearest), each_step(1.0)
         entering, next_slope, width = each_step(0.0), slope, each_step(0.0)
         for place in range(state.singles, state.units):
             side = where(settled == hub.number[place], its_side, hub.side[place])
             hub.side[place] = side
-            its_gap, its_reach = (
-                (hub.price[place] - price) * side,
-                (hub.slope[place] - slope) * side,
-            )
+            its_gap = (hub.price[place] - price) * side
+            its_reach = (hub.slope[place] - slope) * side
             nearer = (its_reach > 0) & (its_gap * reach < gap * its_reach)
             gap, reach = where(nearer, its_gap, gap), where(nearer, its_reach, reach)
             entering = where(nearer, hub.number[place], entering)
@@ -85,6 +84,7 @@ def walk(
         if not count((entering > 0) & (offered < enough)):
             record.first[block + 1] = segment
             return balances
+        # Either the entering unit passes whole, or the marginal one runs out and they swap.
         rises = next_slope > slope
         sign, room = where(rises, 1.0, -1.0), where(rises, down, up)
         traded, per_mw = min(width, room), 1.0 / reach

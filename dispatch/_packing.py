@@ -12,6 +12,7 @@ from dispatch._layout import NONE, Plant
 from dispatch.parts import Array, Bus, Flow, Hourly, Store
 
 _IN_ORDER = itemgetter(*layout.COLUMN.names or ())
+_LEAST_RETENTION = 1e-18  # kernels divide by it, and by its 16th power
 _LEAST_PORT = 0.01  # a smaller side stream does not set the scale of prices
 
 
@@ -128,7 +129,7 @@ def _store_record(store: Store, table: _Table, step_hours: float) -> tuple[float
         store.charge_efficiency,
         store.discharge_efficiency,
         1 / store.discharge_efficiency,
-        (1 - store.loss_per_hour) ** step_hours,
+        max((1 - store.loss_per_hour) ** step_hours, _LEAST_RETENTION),
         store.variable_om,
         np.nan if store.start_share is None else store.start_share,
     )

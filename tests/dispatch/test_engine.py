@@ -102,6 +102,15 @@ def test_retention_follows_the_step_length():
     assert totals.energy[0, 0] == pytest.approx(2, rel=1e-6)
 
 
+@pytest.mark.parametrize("threshold", [None, 20.0])
+def test_a_store_that_keeps_nothing_for_a_step_gives_nothing(threshold):
+    store = Store(0, 1, loss_per_hour=0.99, threshold=threshold)
+    system = engine([1] * 40, plants([10, 90] * 20), [store], step_hours=168)
+    trace = system.trace([5, 1000])
+    assert_allclose(trace.rates[0, 1::2], 1)
+    assert trace.net_charge.min() > -1e-9
+
+
 def test_a_given_start_level_is_spent_and_not_put_back():
     totals = engine([2, 2], plants([10, 30]), [Store(0, 1, start_share=0.5)]).evaluate([[5, 4]])
     assert totals.cost == pytest.approx(20, rel=1e-6)
