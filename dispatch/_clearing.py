@@ -43,6 +43,16 @@ def choose_columns(plant: Plant, design: Design, lp: Simplex) -> None:
 
 
 @inlined
+def open_power(design: Design) -> float:
+    """The MW that the open stores can take or give together."""
+    power = 0.0
+    for place in range(design.state[0].stores):
+        if design.stores[design.order[place]].open:
+            power += design.stores[design.order[place]].power
+    return power
+
+
+@inlined
 def cost_of(plant: Plant, design: Design, plans: Plans, index: int, block: int) -> Lanes:
     """A column's cost in the merit order."""
     state, column = design.state[0], plant.columns[index]

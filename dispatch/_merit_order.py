@@ -9,6 +9,7 @@ from dispatch._clearing import (
     close_meters,
     meter,
     open_meters,
+    open_power,
 )
 from dispatch._compiling import inlined, kernel
 from dispatch._crossings import MOST_COUPLED, replay, walk
@@ -96,13 +97,10 @@ def survey_hub(plant: Plant, work: Work, bus: int, store: int) -> bool:
     For a `store` under the priority rule, set `curves.most` to what it trades at its threshold.
     """
     design, lp, hub, record = work.design, work.simplex, work.hub, work.crossings
-    state, reach = design.state[0], 0.0
+    state, reach = design.state[0], open_power(design)
     state.surveyed = 0
     if lp.buses > 2 or len(plant.distances):
         return False
-    for place in range(state.stores):
-        if design.stores[design.order[place]].open:
-            reach += design.stores[design.order[place]].power
     list_units(plant, design, lp, hub, work.plans, bus)
     if state.units - state.singles > MOST_COUPLED:
         return False

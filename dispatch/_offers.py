@@ -1,6 +1,6 @@
 """The supply curve that the rest of the system offers to the stores of one bus."""
 
-from dispatch._clearing import choose_columns, clear_block
+from dispatch._clearing import choose_columns, clear_block, open_power
 from dispatch._compiling import inlined, kernel
 from dispatch._lanes import Lanes, count, each_step, where
 from dispatch._layout import IMPOSSIBLE, SHORTAGE, Design, Offers, Plans, Plant, Records, Simplex
@@ -70,10 +70,7 @@ def collect_offers(
     plant: Plant, design: Design, lp: Simplex, plans: Plans, offers: Offers, bus: int, costed: bool
 ) -> None:
     """Walk up each step's merit order, from all the open stores emptying to all filling."""
-    state, reach = design.state[0], 0.0
-    for place in range(state.stores):
-        if design.stores[design.order[place]].open:
-            reach += design.stores[design.order[place]].power
+    state, reach = design.state[0], open_power(design)
     choose_columns(plant, design, lp)
     for block in range(plant.blocks):
         clear_block(plant, design, lp, plans, block, bus, -reach)
