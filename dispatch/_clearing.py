@@ -1,5 +1,6 @@
 """Clear every step in merit order, with the stores' plans as they stand."""
 
+from dispatch._basis import follow_change, keep_basis, recall_basis, start_cold
 from dispatch._compiling import inlined, kernel
 from dispatch._lanes import Lanes, count, each_step, where
 from dispatch._layout import (
@@ -19,7 +20,7 @@ from dispatch._layout import (
     Simplex,
     read,
 )
-from dispatch._simplex import follow_change, price_basis, rate_of, solve, start_cold, with_two_buses
+from dispatch._simplex import price_basis, rate_of, solve, with_two_buses
 
 _ALL_BUT_ROUNDING = 1 - 1e-15
 _BLOCKS_PER_BASIS = 32  # a fresh basis now and then keeps rounding errors from piling up
@@ -27,19 +28,33 @@ _BLOCKS_PER_BASIS = 32  # a fresh basis now and then keeps rounding errors from 
 
 @kernel
 def choose_columns(plant: Plant, design: Design, lp: Simplex) -> None:
-    """List the columns that can run, those with a penalty last."""
-    state = design.state[0]
-    state.active = 0
-    for penalised in (False, True):
-        state.unpenalised = state.active
-        for index in range(len(plant.columns)):
-            column = plant.columns[index]
-            runs = design.capacity[index] > 0
-            if column.kind >= CHARGE:
-                runs = design.stores[column.owner].stands_in > design.stores[column.owner].open
-            if runs and (column.kind in (UNMET, SLACK)) == penalised:
-                lp.active[state.active] = index
-                state.active += 1
+    """List the columns that can run, in groups, those with a penalty last."""
+    state, shape = design.state[0], (NONE, NONE, NONE, False)
+    state.active = state.groups = state.unpenalised = 0
+    for index in plant.grouped:
+        column, runs = plant.columns[index], design.capacity[index] > 0
+        if column.kind >= CHARGE:
+            sized = design.stores[column.owner]
+            runs = sized.stands_in > sized.open
+            sized.stood_in |= runs
+        if not runs:
+            continue
+        penalised, place = column.kind in (UNMET, SLACK), state.active
+        if shape != (column.form, column.low, column.high, penalised):
+            shape, group = (
+                (column.form, column.low, column.high, penalised),
+                lp.groups[state.groups],
+            )
+            group.form, group.low, group.high, group.first = (
+                column.form,
+                column.low,
+                column.high,
+                place,
+            )
+            state.groups += 1
+            state.unpenalised += not penalised
+        lp.active[place], lp.listed[place].number, lp.listed[place].sign = index, index, column.sign
+        lp.groups[state.groups - 1].end = state.active = place + 1
 
 
 @inlined
@@ -109,8 +124,18 @@ def load_needs(plant: Plant, design: Design, lp: Simplex, plans: Plans, block: i
 
 
 @inlined
+def _withdraw_offers(plant: Plant, design: Design, lp: Simplex, plans: Plans, block: int) -> None:
+    """A store that stands in no more keeps its prices, so that a kept basis is still near."""
+    for store in range(len(plant.stores)):
+        sized, charge = design.stores[store], len(plant.columns) - 2 * (len(plant.stores) - store)
+        if sized.stood_in and sized.stands_in <= sized.open:
+            for index in range(charge, charge + 2):
+                lp.cost[index], lp.upper[index] = cost_of(plant, design, plans, index, block), 0.0
+
+
+@inlined
 def _reprice(plant: Plant, lp: Simplex, state: Records) -> bool:
-    price_basis(lp, plant.columns, plant.ports, state.active)
+    price_basis(lp, plant.columns, plant.ports, state)
     return solve(lp, plant.columns, plant.ports, state)
 
 
@@ -118,7 +143,10 @@ def _reprice(plant: Plant, lp: Simplex, state: Records) -> bool:
 def clear_block(
     plant: Plant, design: Design, lp: Simplex, plans: Plans, block: int, bus: int, draw: float
 ) -> None:
-    """Clear 16 steps, starting from the last block's basis, with `draw` taken from `bus`."""
+    """Clear 16 steps, with `draw` taken from `bus`.
+
+    They start from the basis with which they were last cleared, or else from an earlier block's.
+    """
     state = design.state[0]
     load_needs(plant, design, lp, plans, block)
     for place in range(state.active):
@@ -128,21 +156,29 @@ def clear_block(
         if not (plant.columns[index].steady_bounds and block):
             load_bounds(plant, design, lp, plans, index, block)
     lp.need[bus] += draw
-    warm = block % _BLOCKS_PER_BASIS != 0
+    _withdraw_offers(plant, design, lp, plans, block)
+    again, since_cold = block < min(state.cleared, lp.own_slots), block % _BLOCKS_PER_BASIS
+    warm = again or since_cold > 0
+    if warm:
+        recall_basis(lp, block if again else block - (lp.lag if since_cold >= lp.lag else 1))
     for place in range(state.active):
         column = plant.columns[lp.active[place]]
         if column.varying or block == 0:
             for port in range(column.first_port, column.end_port):
                 lp.matrix[plant.ports[port].entry] = read(plant, plant.ports[port].series, block)
-            warm = warm and follow_change(lp, lp.active[place])
+            warm = warm and (
+                again or follow_change(lp, plant.columns, plant.ports, lp.active[place])
+            )
     while True:
         if not warm:
-            start_cold(lp, state.active)
+            start_cold(lp)
         if (
             _reprice(plant, with_two_buses(lp), state)
             if lp.buses == 2
             else _reprice(plant, lp, state)
         ):
+            keep_basis(lp, block)
+            state.cleared = max(state.cleared, block + 1)
             return
         if not warm:
             state.failed = 1

@@ -8,7 +8,7 @@ turns as they would in a control room. Without a store, the programme is exact.
 import math
 
 from dispatch._compiling import inlined, kernel
-from dispatch._gathers import gather_flat
+from dispatch._gathers import gather
 from dispatch._lanes import PRICES, STEPS, Lanes, Rows, count, each_step, floor, where
 from dispatch._layout import (
     NONE,
@@ -83,8 +83,8 @@ def _best_move(
         after = clip(held + to_level(buffer, charge, hours), 0.0, buffer.energy)
         node = min(floor(after * per_level), STEPS - 2)
         low, high = (
-            gather_flat(values, node + row * STEPS),
-            gather_flat(values, node + (row * STEPS + 1)),
+            gather(values, node + row * STEPS),
+            gather(values, node + (row * STEPS + 1)),
         )
         total = cost * hours + low + (after * per_level - node) * (high - low)
         best_level, best = where(total < best, after, best_level), min(total, best)

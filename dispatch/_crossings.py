@@ -10,8 +10,9 @@ merit order, so the flows at any demand can be read from its record.
 """
 
 from dispatch._compiling import inlined
+from dispatch._hub import at_lowest_price, rank
 from dispatch._lanes import Lanes, count, each_step, where
-from dispatch._layout import IMPOSSIBLE, Crossings, Hub, Records, Simplex, clip
+from dispatch._layout import Crossings, Hub, Records, Simplex, clip
 
 MOST_COUPLED = 52  # the sum of their numbers must be exact
 
@@ -26,17 +27,14 @@ def _start(hub: Hub, lp: Simplex, state: Records) -> tuple[Lanes, Lanes, Lanes, 
     first, end = state.singles, state.units
     wanted, total = lp.need[1 - state.hub], each_step(0.0)
     for place in range(first, end):
-        hub.key[place] = hub.price[place] + hub.slope[place] * (IMPOSSIBLE * state.price_scale)
+        hub.key[place] = at_lowest_price(hub.price[place], hub.slope[place], state)
         wanted, total = wanted - hub.least[place], total + hub.amount[place]
     balances = not count((wanted < -state.tolerance) | (wanted - total > state.tolerance))
     wanted, given, full = max(wanted, 0.0), each_step(0.0), each_step(0.0)
     marginal, highest, position = each_step(0.0), each_step(-1e300), each_step(0.0)
+    rank(hub, hub.key, first, end)
     for place in range(first, end):
-        key, below, width = hub.key[place], each_step(0.0), hub.amount[place]
-        for other in range(first, place):
-            below = where(hub.key[other] <= key, below + hub.amount[other], below)
-        for other in range(place + 1, end):
-            below = where(hub.key[other] < key, below + hub.amount[other], below)
+        key, below, width = hub.key[place], hub.ahead[place], hub.amount[place]
         reached, own = below <= wanted, clip(wanted - below, 0.0, width)
         hub.side[place] = where(reached, -1.0, 1.0)
         higher = reached & (key >= highest)

@@ -6,7 +6,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from dispatch._lanes import STEPS, call_llvm, llvm_type, row_address
+from dispatch._lanes import call_llvm, llvm_type, row_address
 
 
 def _unaligned(builder: Any, rows: Any, args: Any) -> Any:
@@ -30,42 +30,32 @@ def store_at(_: Any, rows: Any, element: Any, values: Any) -> Any:
     return types.none(rows, types.intp, rows.vector), lower
 
 
-def _addresses(builder: Any, first: Any, index: Any, size: int, by_row: bool) -> Any:
-    """Of the elements of `size` bytes at `index`, or of each lane's own in the row at `index`."""
+def _addresses(builder: Any, first: Any, index: Any, size: int) -> Any:
+    """Of the elements of `size` bytes at `index`."""
     lanes = index.type.count
     short, long = (ir.VectorType(ir.IntType(bits), lanes) for bits in (32, 64))
     base = builder.ptrtoint(first, long.element)
     base = builder.insert_element(long(None), base, short.element(0))
     base = builder.shuffle_vector(base, base, short(None))
-    if by_row:
-        base = builder.add(base, long(list(range(0, size * lanes, size))))
     index = index if index.type == short else builder.fptosi(index, short)
-    offset = builder.mul(
-        builder.sext(index, long), long([size * lanes if by_row else size] * lanes)
-    )
+    offset = builder.mul(builder.sext(index, long), long([size] * lanes))
     return builder.inttoptr(builder.add(base, offset), ir.VectorType(first.type, lanes))
 
 
-def _gather(builder: Any, rows: Any, first: Any, index: Any, by_row: bool) -> Any:
+def _gather(builder: Any, rows: Any, first: Any, index: Any) -> Any:
     vector, bits = llvm_type(rows), rows.dtype.bitwidth
     every = ir.VectorType(ir.IntType(1), rows.lanes)([1] * rows.lanes)
-    addresses = _addresses(builder, first, index, bits // 8, by_row)
+    addresses = _addresses(builder, first, index, bits // 8)
     name = f"llvm.masked.gather.v{rows.lanes}f{bits}.v{rows.lanes}p0"
     return call_llvm(
         builder, name, vector, [addresses, ir.IntType(32)(bits // 8), every, vector(None)]
     )
 
 
-def _gatherer(by_row: bool) -> Any:
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        return _gather(builder, sig.args[0], args[0], args[1], by_row)
-
-    return intrinsic(lambda _, rows, index: (rows.vector(rows, index), lower))
-
-
-gather = _gatherer(by_row=True)
-"""Each lane's own element of the row that an index names for that lane."""
-gather_flat = _gatherer(by_row=False)
+@intrinsic
+def gather(_: Any, rows: Any, elements: Any) -> Any:
+    """For each lane, the element that it names."""
+    return rows.vector(rows, elements), lambda c, builder, sig, args: _gather(builder, rows, *args)
 
 
 @intrinsic
@@ -74,19 +64,6 @@ def rearranged(_: Any, rows: Any, row: Any, order: Any) -> Any:
 
     def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
         first = builder.bitcast(row_address(context, builder, sig, args), args[0].type)
-        return _gather(builder, rows, first, args[2], by_row=False)
+        return _gather(builder, rows, first, args[2])
 
     return rows.vector(rows, row, order), lower
-
-
-@intrinsic
-def scatter(_: Any, rows: Any, index: Any, values: Any, mask: Any) -> Any:
-    """The reverse of `gather`, in the lanes of the mask."""
-
-    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        addresses = _addresses(builder, args[0], args[1], 8, by_row=True)
-        operands = [args[2], addresses, ir.IntType(32)(8), args[3]]
-        call_llvm(builder, f"llvm.masked.scatter.v{STEPS}f64.v{STEPS}p0", ir.VoidType(), operands)
-        return context.get_dummy_value()
-
-    return types.none(rows, index, values, mask), lower

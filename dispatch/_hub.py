@@ -16,6 +16,7 @@ from dispatch._compiling import inlined
 from dispatch._lanes import Lanes, count, each_step, where
 from dispatch._layout import (
     CHARGE,
+    IMPOSSIBLE,
     SLACK,
     Design,
     Hub,
@@ -42,15 +43,28 @@ def _ports(plant: Plant, index: int, bus: int) -> tuple[int, int]:
 
 
 @inlined
-def _sort_singles(plant: Plant, design: Design, lp: Simplex, hub: Hub, plans: Plans) -> None:
-    """Put the active columns in order of their first price per MW of the hub, steady ones first."""
+def at_lowest_price(cost: Lanes, into_hub: Lanes, state: Records) -> Lanes:
+    """What the other bus must pay for a coupled unit to break even."""
+    return cost + into_hub * (IMPOSSIBLE * state.price_scale)
+
+
+@inlined
+def _sort_units(plant: Plant, design: Design, lp: Simplex, hub: Hub, plans: Plans) -> None:
+    """Put the active columns in their first step's order, which most of them keep.
+
+    Singles go by their price, steady ones first, and the coupled by that at the hub's lowest.
+    """
     state, keys = design.state[0], hub.key.flat
     for end in range(state.active):
         index, place = lp.active[end], end
         own, other = _ports(plant, index, state.hub)
-        hub.price[0] = cost_of(plant, design, plans, index, 0) / read(plant, own, 0)
-        key = hub.price.flat[0] + (0.0 if plant.columns[index].steady_cost else state.dearest)
-        key = key if other == plant.zero else math.inf  # the coupled keep their order
+        cost = cost_of(plant, design, plans, index, 0)
+        if other == plant.zero:
+            hub.price[0] = cost / read(plant, own, 0)
+            hub.price[0] += 0.0 if plant.columns[index].steady_cost else state.dearest
+        else:
+            hub.price[0] = at_lowest_price(cost, read(plant, own, 0), state) / read(plant, other, 0)
+        key = hub.price.flat[0]
         while place and keys[place - 1] > key:
             lp.active[place], keys[place] = lp.active[place - 1], keys[place - 1]
             place -= 1
@@ -64,7 +78,7 @@ def list_units(plant: Plant, design: Design, lp: Simplex, hub: Hub, plans: Plans
     state.hub, state.units, state.stand_ins = bus, 0, 0
     state.dearest = plant.columns[plant.flows + bus].steering * state.price_scale
     choose_columns(plant, design, lp)
-    _sort_singles(plant, design, lp, hub, plans)
+    _sort_units(plant, design, lp, hub, plans)
     for coupled in (False, True):
         state.singles = state.units
         for place in range(state.active):
@@ -117,27 +131,23 @@ def least_spare(hub: Hub, lp: Simplex, state: Records) -> Lanes:
 
 
 @inlined
-def _goes_first(hub: Hub, one: int, other: int) -> Lanes:
-    return hub.price[one] <= hub.price[other] if one < other else hub.price[one] < hub.price[other]
-
-
-@inlined
-def rank_singles(hub: Hub, state: Records) -> None:
-    """Set `hub.ahead` to the MW of the singles that go before each.
+def rank(hub: Hub, prices: Lanes, first: int, end: int) -> None:
+    """Set `hub.ahead` of each of these units to the MW of those among them that go before it.
 
     Most keep to the order in which they are listed. Only strays are compared with all the others.
     """
     total, price = each_step(0.0), each_step(-math.inf)
-    for place in range(state.singles):
-        hub.units[place].strays = count(hub.price[place] < price)
+    for place in range(first, end):
+        hub.units[place].strays = count(prices[place] < price)
         if not hub.units[place].strays:
-            hub.ahead[place], total, price = total, total + hub.amount[place], hub.price[place]
-    for place in range(state.singles):
-        total = each_step(0.0)
-        for other in range(state.singles if hub.units[place].strays else 0):
-            first = _goes_first(hub, other, place)
-            total = where(first, total + hub.amount[other], total)
+            hub.ahead[place], total, price = total, total + hub.amount[place], prices[place]
+    for place in range(first, end):
+        if not hub.units[place].strays:
+            continue
+        total, price = each_step(0.0), prices[place]
+        for other in range(first, end):
+            before = prices[other] <= price if other < place else prices[other] < price
+            total = where(before, total + hub.amount[other], total)
             if not hub.units[other].strays:
-                hub.ahead[other] += where(first, 0.0, hub.amount[place])
-        if hub.units[place].strays:
-            hub.ahead[place] = total
+                hub.ahead[other] += where(before, 0.0, hub.amount[place])
+        hub.ahead[place] = total

@@ -262,6 +262,14 @@ def bits(_: Any, mask: Any) -> Any:
 
 
 @intrinsic
+def first_lane(_: Any, lanes: Any) -> Any:
+    """The lowest lane whose bit is set."""
+    return types.uint64(types.uint64), lambda c, builder, sig, args: builder.cttz(
+        args[0], ir.IntType(1)(1)
+    )
+
+
+@intrinsic
 def lane_numbers(_: Any) -> Any:
     kind = Vector(types.float64, STEPS)
     return kind(), lambda *_: llvm_type(kind)([float(lane) for lane in range(STEPS)])

@@ -21,6 +21,9 @@ NONE = -1
 # scheduled may stand in as a pair of charge and discharge columns.
 FLOW, UNMET, SLACK, CHARGE, DISCHARGE = range(5)
 
+# Forms of column: 1 MW into or out of one bus, any MW on two buses, and all others.
+SINGLE, PAIRED, OTHER = range(3)
+
 # The switch of a committed unit, or of one direction of a link, in a step.
 FREE, OFF, ON = -1.0, 0.0, 1.0
 
@@ -36,6 +39,8 @@ SLACK_PRICE = 1e8
 PRICE_BINS = 512
 SAMPLED_STEPS = 256
 LONGEST_SPAN = 32 * STEPS
+_KEPT_BYTES = 2**26  # of bases, for each thread
+_LONGEST_LAG = 6
 
 
 def _record(integers: str, numbers: str = "", *, indices: str = "") -> np.dtype:
@@ -46,14 +51,18 @@ def _record(integers: str, numbers: str = "", *, indices: str = "") -> np.dtype:
     return np.dtype(fields + [(name, "f8") for name in numbers.split()], align=True)
 
 
-# A varying column has hourly ports. What is steady is the same in every step.
+# A varying column has hourly ports. What is steady is the same in every step. `low` and `high` are
+# the buses of a single or paired column, and `sign` is a single one's MW.
 COLUMN = _record(
     "kind owner size limit ceiling cost merit co2 must_run relieves varying "
-    "switch committed opposite steady_cost steady_bounds",
-    "min_load start_cost start_cost_per_size steering "
+    "switch committed opposite steady_cost steady_bounds form",
+    "min_load start_cost start_cost_per_size steering sign "
     "peak_limit peak_ceiling peak_merit peak_co2 peak_port",
-    indices="first_port end_port",
+    indices="first_port end_port low high",
 )
+# Active columns of one form on the same buses, as a range of places in their list.
+GROUP = _record("", indices="form low high first end")
+LISTED = _record("", "number sign")
 PORT = _record("series", indices="bus entry")
 # A store loses `drain` MWh of its level for each that it gives.
 STORE = _record(
@@ -62,14 +71,16 @@ STORE = _record(
 )
 SURPRISE = _record("limit planned share notice")
 # An open store is left out of the clearing. A cyclic one starts at NaN. `pool` is the store whose
-# offer stands in for this one.
+# offer stands in for this one. One that `stood_in` may still be in a kept basis.
 SIZED_STORE = _record(
-    "stands_in open planned pool",
+    "stands_in stood_in open planned pool",
     "energy power pool_power pool_left duration start first_drift",
 )
 BUFFER = _record("", "energy power retention charge_efficiency drain variable_om")
 DESIGN = _record(
-    "active unpenalised stores failed rolling "
+    "active groups stores failed rolling "
+    "unpenalised "  # groups
+    "cleared "  # blocks whose basis is kept
     "foresees "  # neither in a window nor drawing an outlook, where each store needs its own curves
     "surveyed stand_ins "  # whether the hub's record still holds; stores that stood in for it
     "tabled period neighbours spans",  # `tabled`: the store for which the supply was made
@@ -93,6 +104,7 @@ class Plant(NamedTuple):
     real: int  # the series that is 1 in real steps and 0 in padding
     demand: Any  # a series per bus
     columns: Records
+    grouped: Any  # their numbers, by form and buses, those with a penalty last
     ports: Records
     stores: Records
     surprises: Records
@@ -124,6 +136,8 @@ class Simplex(NamedTuple):
     buses: int
     width: int  # columns, and after them an empty one per bus from which a basis starts
     active: Any  # the columns that can run
+    listed: Records  # the same, as numbers for vectors
+    groups: Records
     matrix: Rows  # [bus, column]
     lower: Rows
     upper: Rows
@@ -139,7 +153,11 @@ class Simplex(NamedTuple):
     down: Rows
     entries: Rows
     inverse: Rows  # [bus, bus]
-    kept: Rows  # a copy of the inverse, the basic columns and the sides
+    moves: Rows  # what a pivot passes between whole vectors and single lanes
+    most_ports: int  # of a column
+    lag: int  # blocks back to the same time of day
+    own_slots: int  # blocks with a slot of their own; later ones take turns in `lag` more
+    kept: Rows  # [slot, the inverse and then the basic columns]
 
 
 class Hub(NamedTuple):
@@ -300,13 +318,22 @@ def allocate(plant: Plant, *, records: bool = False, days: int = 0) -> Work:
         endings=Rows(3 * stores, PRICES, np.float32),
         buffer=np.zeros(1, BUFFER),
     )
+    slot = buses * buses + buses
+    own_slots = min(blocks, _KEPT_BYTES // (slot * STEPS * 8))
+    lag = next((n for n in range(1, _LONGEST_LAG + 1) if n * STEPS * plant.step_hours % 24 == 0), 1)
     simplex = Simplex(
         buses=buses,
         width=width,
         active=np.zeros(columns, np.uint32),
+        listed=np.zeros(columns, LISTED),
+        groups=np.zeros(columns, GROUP),
         matrix=Rows(buses * width),
         inverse=Rows(buses * buses),
-        kept=Rows(buses * buses + buses + width),
+        moves=Rows(6),
+        most_ports=int((plant.columns["end_port"] - plant.columns["first_port"]).max()),
+        lag=lag,
+        own_slots=own_slots,
+        kept=Rows((own_slots + lag) * slot),
         **rows(width, "lower upper cost side"),
         **rows(buses, "need price basic value basic_lower basic_upper across down entries"),
     )

@@ -16,7 +16,13 @@ def _idle(*shape: object) -> queue.SimpleQueue[Work]:
 @contextmanager
 def borrowed(plant: Plant, *, records: bool = False, window: bool = False) -> Iterator[Work]:
     """Kernels overwrite all that they read, but for the matrix's zeros and a window's flag."""
-    counts = (plant.steps, len(plant.demand), len(plant.stores), len(plant.distances))
+    counts = (
+        plant.steps,
+        plant.step_hours,
+        len(plant.demand),
+        len(plant.stores),
+        len(plant.distances),
+    )
     pattern = (plant.ports["entry"].tobytes(), plant.columns["committed"].tobytes())
     idle = _idle(*counts, *pattern, records, window)
     try:

@@ -13,7 +13,7 @@ from dispatch._clearing import (
 )
 from dispatch._compiling import inlined, kernel
 from dispatch._crossings import MOST_COUPLED, replay, walk
-from dispatch._hub import least_spare, list_units, load_units, rank_singles
+from dispatch._hub import least_spare, list_units, load_units, rank
 from dispatch._lanes import Lanes, count, each_step, where
 from dispatch._layout import (
     NONE,
@@ -51,7 +51,7 @@ def _supply_under(hub: Hub, record: Crossings, state: Records, block: int, price
 @inlined
 def _rank_all(hub: Hub, record: Crossings, state: Records, block: int) -> None:
     """Set `hub.ahead` to the MW of all offers that go before each single."""
-    rank_singles(hub, state)
+    rank(hub, hub.price, 0, state.singles)
     for place in range(state.singles if state.units > state.singles else 0):
         hub.ahead[place] += record.ahead[block * state.singles + place]
 

@@ -1,10 +1,11 @@
 """The supply curve that the rest of the system offers to the stores of one bus."""
 
+from dispatch._candidates import PIVOT_TOLERANCE
 from dispatch._clearing import choose_columns, clear_block, open_power
 from dispatch._compiling import inlined, kernel
 from dispatch._lanes import Lanes, count, each_step, where
 from dispatch._layout import IMPOSSIBLE, SHORTAGE, Design, Offers, Plans, Plant, Records, Simplex
-from dispatch._simplex import PIVOT_TOLERANCE, copy_basis, pivot, rate_of, with_two_buses
+from dispatch._simplex import pivot, rate_of, with_two_buses
 
 _NUDGE = 1e-200  # tells a pivot which bound was reached, without moving anything
 
@@ -74,9 +75,7 @@ def collect_offers(
     choose_columns(plant, design, lp)
     for block in range(plant.blocks):
         clear_block(plant, design, lp, plans, block, bus, -reach)
-        copy_basis(lp, state.active, True)
         if lp.buses == 2:
             _walk_up(plant, state, with_two_buses(lp), offers, block, bus, reach, costed)
         else:
             _walk_up(plant, state, lp, offers, block, bus, reach, costed)
-        copy_basis(lp, state.active, False)

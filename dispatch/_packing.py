@@ -72,6 +72,17 @@ def _index(given: int | None) -> int:
     return NONE if given is None else given
 
 
+def _form(flow: Flow) -> dict[str, float]:
+    form, buses, sign = layout.OTHER, [0], 0.0
+    if len(flow.ports) == 2:
+        form, buses = layout.PAIRED, list(flow.ports)
+    elif len(flow.ports) == 1:
+        ((bus, share),) = flow.ports.items()
+        if not isinstance(share, np.ndarray) and abs(share) == 1:
+            form, buses, sign = layout.SINGLE, [bus], share
+    return {"form": form, "low": min(buses), "high": max(buses), "sign": sign}
+
+
 class _Columns:
     def __init__(self, table: _Table, count: int, buses: int) -> None:
         self.table, self.width, self.added = table, count + buses, 0
@@ -104,6 +115,7 @@ class _Columns:
             "start_cost_per_size": flow.start_cost_per_size,
             "varying": any(series >= self.table.constants for series in shares),
             "steering": layout.TIE_BREAK * (1 + self.added / self.width),
+            **_form(flow),
             "peak_limit": _peak(flow.limit),
             "peak_ceiling": _peak(flow.ceiling),
             "peak_merit": _peak(merit) * per_port,
@@ -207,6 +219,8 @@ def pack(
     store_records = np.array([_store_record(s, table, hours) for s in stores], layout.STORE)
     demand_rows = np.array([table.add(demand) for demand in demands], np.int64)
     zero, real = table.add(0.0), table.add_own(1.0)
+    penalised = np.isin(records["kind"], (layout.UNMET, layout.SLACK))
+    grouped = np.lexsort((records["high"], records["low"], records["form"], penalised))
     return Plant(
         table=table.rows(),
         constants=table.constants,
@@ -215,6 +229,7 @@ def pack(
         real=real,
         demand=demand_rows,
         columns=records,
+        grouped=grouped.astype(np.uint32),
         ports=np.array(columns.ports, layout.PORT),
         stores=store_records,
         surprises=np.array(surprises, layout.SURPRISE),

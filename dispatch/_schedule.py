@@ -120,9 +120,10 @@ def _commit_units(plant: Plant, work: Work, buffered: bool) -> None:
 
 @inlined
 def idle_stores(plant: Plant, work: Work) -> None:
-    work.design.state[0].surveyed = 0
+    work.design.state[0].surveyed = work.design.state[0].cleared = 0
     for index in range(len(plant.stores)):
-        work.design.stores[index].planned, work.design.stores[index].pool = 0, index
+        sized = work.design.stores[index]
+        sized.planned, sized.stood_in, sized.pool = 0, 0, index
 
 
 @inlined

@@ -3,15 +3,16 @@ import numpy as np
 from numpy.testing import assert_array_equal
 
 from dispatch._gathers import gather
-from dispatch._lanes import Rows, count, where
+from dispatch._lanes import Rows, bits, count, first_lane, where
 
 
 @numba.njit
 def exercise(given, out):
     first, second = given[0], given[1]
     out[0] = max(min(2 * first - 3, second / 2), -first)
-    out[1] = gather(given, where((first > 4) & ~(first >= 9), 1.0, 0.0))
+    out[1] = gather(given, first + where((first > 4) & ~(first >= 9), 16.0, 0.0))
     out.flat[32] = count(first == 3)
+    out.flat[33] = first_lane(bits(first > 6))
 
 
 def test_lanes_agree_with_numpy_and_compile_to_vector_instructions():
@@ -22,4 +23,5 @@ def test_lanes_agree_with_numpy_and_compile_to_vector_instructions():
     assert_array_equal(out[0], np.maximum(np.minimum(2 * first - 3, second / 2), -first))
     assert_array_equal(out[1], np.where((first > 4) & (first < 9), second, first))
     assert out.flat[32] == 1
+    assert out.flat[33] == 7
     assert "<16 x double>" in exercise.inspect_llvm(exercise.signatures[0])
