@@ -64,9 +64,10 @@ COLUMN = _record(
 GROUP = _record("", indices="form low high first end")
 LISTED = _record("", "number sign")
 PORT = _record("series", indices="bus entry")
-# A store loses `drain` MWh of its level for each that it gives.
+# A store loses `drain` MWh of its level for each that it gives. Its `network` is the first bus
+# of its carrier.
 STORE = _record(
-    "bus energy power threshold threshold_co2 allowance",
+    "bus network energy power threshold threshold_co2 allowance",
     "c_rate charge_efficiency discharge_efficiency drain retention variable_om start_share",
 )
 SURPRISE = _record("limit planned share notice")

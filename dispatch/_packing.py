@@ -129,9 +129,13 @@ class _Columns:
         self.added += 1
 
 
-def _store_record(store: Store, table: _Table, step_hours: float) -> tuple[float, ...]:
+def _store_record(
+    store: Store, buses: Sequence[Bus], table: _Table, step_hours: float
+) -> tuple[float, ...]:
+    carrier = buses[store.bus].carrier
     return (
         store.bus,
+        store.bus if carrier is None else [bus.carrier for bus in buses].index(carrier),
         store.energy,
         _index(store.power),
         NONE if store.threshold is None else table.add(store.threshold),
@@ -216,7 +220,7 @@ def pack(
         columns.add(layout.DISCHARGE, Flow({store.bus: 1.0}), owner=index)
     records = columns.records
     _mark_steady(records, table.constants)
-    store_records = np.array([_store_record(s, table, hours) for s in stores], layout.STORE)
+    store_records = np.array([_store_record(s, buses, table, hours) for s in stores], layout.STORE)
     demand_rows = np.array([table.add(demand) for demand in demands], np.int64)
     zero, real = table.add(0.0), table.add_own(1.0)
     penalised = np.isin(records["kind"], (layout.UNMET, layout.SLACK))

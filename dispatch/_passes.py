@@ -22,10 +22,6 @@ from dispatch._supply import (
     tabulate_own,
 )
 
-# A pool's one value hides how prices swing about it when its members are full or empty. Offered
-# at that very value, it would leave the short members nothing to gain from those swings.
-_POOL_SPREAD = 0.07
-
 
 @inlined
 def _turn_to_bus(plant: Plant, work: Work, bus: int) -> None:
@@ -82,11 +78,13 @@ def _prepare_table(plant: Plant, work: Work, index: int, pools: bool) -> Curves:
 
 
 @kernel
-def guide_stores(plant: Plant, work: Work, first: int, end: int, valued: bool, offered: int) -> int:
+def guide_stores(
+    plant: Plant, work: Work, first: int, end: int, valued: bool, spread: float, offered: int
+) -> int:
     """Schedule the stores at these places of the order as one, by guide curves.
 
-    If `valued`, they then stand in. Offers are collected unless they are for this bus already.
-    Returns the bus.
+    If `valued`, they then stand in, a `spread` to either side of their value. Offers are collected
+    unless they are for this bus already. Returns the bus.
     """
     design, index = work.design, work.design.order[first]
     bus, sized = plant.stores[index].bus, design.stores[index]
@@ -104,7 +102,6 @@ def guide_stores(plant: Plant, work: Work, first: int, end: int, valued: bool, o
     empty_at = draw_curves(plant, design, curves, index)
     keep_daily(plant, design, curves, index)
     start = run_store(plant, design, curves, index, empty_at, valued)
-    spread = _POOL_SPREAD if end > first + 1 else 0.0
     adopt_plan(plant, design, curves, work.plans, index, start, valued, spread)
     sized.stands_in, sized.planned, sized.pool = valued, 1, index
     sized.pool_power = sized.pool_left = sized.power

@@ -18,6 +18,12 @@ from dispatch._supply import can_share
 BY_VALUE, VALUE_ONLY, IN_TURN = range(3)
 _MENDS = 3
 _LAPS_UP = 4
+# Valuing a store clears the whole network once more. Beyond the longest of a network's stores, that
+# gains next to nothing, so the others wait for their turn on the way up.
+_NODES_VALUED = 3
+# One value hides how prices swing about it when stores are full or empty. Offered at that very
+# value, a pool would leave its short members nothing to gain, and a store those on other nodes.
+_SPREAD = 0.07
 _OUTWEIGHS, _DWARFS = 2.5, 20.0  # times the power; beyond the second, the longest hardly matters
 
 
@@ -75,18 +81,61 @@ def _outweighed(plant: Plant, design: Design, pooled: int) -> bool:
     return _OUTWEIGHS * own < power < _DWARFS * own
 
 
+@inlined
+def _spread(plant: Plant, design: Design, first: int, end: int) -> float:
+    own, swings = plant.stores[design.order[first]], end > first + 1
+    for place in range(design.state[0].stores):
+        other = plant.stores[design.order[place]]
+        swings = swings or (other.network == own.network and other.bus != own.bus)
+    return _SPREAD if swings else 0.0
+
+
+@inlined
+def _can_wait(plant: Plant, design: Design, first: int, end: int) -> bool:
+    """Whether a pool is alone on its bus, and longer stores on enough other nodes stand in."""
+    own, nodes = plant.stores[design.order[first]], 0
+    for place in range(design.state[0].stores):
+        other = plant.stores[design.order[place]]
+        if other.bus == own.bus and not first <= place < end:
+            return False
+        if other.network == own.network and design.stores[design.order[place]].stands_in:
+            new = True
+            for before in range(place):
+                new = new and plant.stores[design.order[before]].bus != other.bus
+            nodes += new
+    return nodes >= _NODES_VALUED
+
+
+@inlined
+def _first_waiting(plant: Plant, design: Design, place: int) -> int:
+    """The place at which the pool that ends here begins, if it is still to be valued."""
+    bus = plant.stores[design.order[place]].bus
+    while place and plant.stores[design.order[place - 1]].bus == bus:
+        index = design.order[place - 1]
+        if design.stores[index].planned or design.stores[index].pool != index:
+            break
+        place -= 1
+    return place
+
+
 @kernel
 def _schedule_stores(plant: Plant, work: Work, way: int) -> None:
     design, bus, last = work.design, NONE, work.design.state[0].stores - 1
-    first, pooled, valued = 0, 0, False
+    first, pooled, settled = 0, 0, False
     while first <= last:
         end = _gather_pool(plant, design, first) if way == BY_VALUE else first + 1
-        pooled, valued = pooled or end, way == VALUE_ONLY or (way == BY_VALUE and first < last)
-        bus, first = guide_stores(plant, work, first, end, valued, bus), end
+        if not (way == BY_VALUE and _can_wait(plant, design, first, end)):
+            valued = way == VALUE_ONLY or (way == BY_VALUE and first < last)
+            spread = _spread(plant, design, first, end) if way == BY_VALUE else 0.0
+            bus, settled = guide_stores(plant, work, first, end, valued, spread, bus), not valued
+        pooled, first = pooled or end, end
     before, outweighed = math.inf, _outweighed(plant, design, pooled)
     for lap in range(_LAPS_UP if way == BY_VALUE and last > 0 else 0):
-        for place in range(last - (lap == 0 and not valued), -1, -1):
-            bus = guide_stores(plant, work, place, place + 1, False, bus)
+        for place in range(last - (lap == 0 and settled), -1, -1):
+            first = _first_waiting(plant, design, place)
+            if first < place:
+                bus = guide_stores(plant, work, first, place + 1, True, _SPREAD, bus)
+            bus = guide_stores(plant, work, place, place + 1, False, 0.0, bus)
         # A short store may have counted on energy that the long one turned out not to have.
         short = _overdrawn(plant, work)
         if not (0 < short < 0.7 * before or (outweighed and not lap)):

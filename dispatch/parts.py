@@ -11,10 +11,14 @@ Hourly = float | Array
 
 
 class Bus(NamedTuple):
-    """A balance. When supply is short, `critical` demand is served before other demand."""
+    """A balance. When supply is short, `critical` demand is served before other demand.
+
+    Buses that name the same `carrier` are the nodes of one network.
+    """
 
     demand: Array | None = None
     critical: bool = False
+    carrier: str | None = None
 
 
 class Surprise(NamedTuple):

@@ -16,6 +16,7 @@ LAYOUTS = (
     "with conversion losses",
     "boilers for stores",
     "three nodes",
+    "ten nodes",
     "a node for each four",
 )
 
@@ -31,8 +32,8 @@ def generated(assets: int, steps: int, layout: str) -> tuple[Engine, np.ndarray]
         Flow({POWER: -1.0}, limit=np.inf, cost=-price),
     ]
     stores, sizes = [], []
-    nodes = {"three nodes": 3, "a node for each four": groups}.get(layout, 1)
-    flows += [Flow({heat: -1.0, heat + 1: 0.98}, limit=60.0) for heat in range(1, nodes)]
+    nodes = {"three nodes": 3, "ten nodes": 10, "a node for each four": groups}.get(layout, 1)
+    flows += [Flow({heat: -1.0, heat + 1: 0.98}, limit=120.0) for heat in range(1, nodes)]
     for group in range(groups):
         first, lasts, heat = len(sizes), 10 ** rng.uniform(0.7, 2.5), 1 + group % nodes
         flows += [
@@ -47,7 +48,9 @@ def generated(assets: int, steps: int, layout: str) -> tuple[Engine, np.ndarray]
             lossy = layout == "with conversion losses"
             stores.append(store._replace(charge_efficiency=0.9 + 0.005 * group) if lossy else store)
         sizes += [60, 35, 35, 30 * lasts]
-    engine = Engine([Bus(), *[Bus(demand / nodes)] * nodes], flows, stores, steps=steps)
+    engine = Engine(
+        [Bus(), *[Bus(demand / nodes, carrier="heat")] * nodes], flows, stores, steps=steps
+    )
     return engine, np.array(sizes) / groups
 
 

@@ -37,7 +37,8 @@ def lower(system: System, priorities: Priorities | None, order: Sequence[str]) -
         {bus[name]: mw for name, mw in flow.ports.items()} for flow in system.flows
     ]
     buses = [
-        dispatch.Bus(_demand(system, each), critical=each.carrier != HEAT) for each in system.buses
+        dispatch.Bus(_demand(system, each), critical=each.carrier != HEAT, carrier=each.carrier)
+        for each in system.buses
     ]
     lapses, allowance_stores = [], []
     allowances: list[float] = []

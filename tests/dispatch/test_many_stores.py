@@ -1,4 +1,4 @@
-"""Stores that share a table and are valued as a pool, against the exact LP."""
+"""Stores that are valued as a pool, or stand on many nodes, against the exact LP."""
 
 import numpy as np
 import pytest
@@ -9,7 +9,8 @@ from numpy.testing import assert_array_equal
 from sizing_ga.milp.optimum import optimise
 from sizing_ga.result import summarise
 from sizing_ga.simulation.simulator import Simulator
-from tests.systems import CITY, as_case, build, grid, plant, store
+from sizing_ga.system import HEAT, Bus
+from tests.systems import CITY, as_case, build, grid, pipe, plant, store
 
 
 def generated(seed, count, steps, *, lossy=False, leak=3e-4):
@@ -33,8 +34,34 @@ def generated(seed, count, steps, *, lossy=False, leak=3e-4):
     return system, np.array([size.maximum for size in system.sizes])
 
 
+def in_a_row(nodes, each, steps):
+    """Nodes with a boiler and `each` stores, to which pipes take the heat of `generated`'s node."""
+    first, _ = generated(1, each, steps)
+    rng, demand, before, parts = np.random.default_rng(2), first.buses[0].demand / 6, CITY, []
+    for node in range(1, nodes):
+        bus = f"node{node}.heat"
+        parts += [
+            Bus(bus, HEAT, f"node{node}", np.roll(demand, 3 * node)),
+            plant(f"boiler{node}", rng.uniform(60, 110), (0.0, 25.0), ports={bus: 1.0}),
+            pipe(f"to{node}", before, bus, (0.0, 20.0), loss=0.02),
+            pipe(f"from{node}", bus, before, (0.0, 20.0), loss=0.02),
+        ]
+        for number, lasts in enumerate(10 ** rng.uniform(0.5, 2, each)):
+            parts.append(store(f"tank{node}_{number}", (0.0, 6 * lasts), bus=bus, c_rate=1 / lasts))
+        before = bus
+    own = (first.buses[1:], first.sizes, first.flows, first.stores)
+    system = build(first.buses[0].demand, *own, *parts)
+    return system, np.array([size.maximum for size in system.sizes])
+
+
 def audited(system, sizes):
     return summarise(as_case(system), Simulator(system).operate(sizes))
+
+
+def check_against_the_lp(system, sizes):
+    result, exact = audited(system, sizes), optimise(system).annual_cost
+    assert result.lpsp < 1e-9
+    assert exact * (1 - 1e-7) <= result.annual_cost <= exact * 1.005
 
 
 @pytest.mark.parametrize(
@@ -42,10 +69,12 @@ def audited(system, sizes):
     [(2, False, 3e-4), (7, False, 3e-4), (7, False, 0.0), (6, True, 3e-4), (2, False, 0.03)],
 )
 def test_the_cost_is_within_half_a_per_cent_of_the_lps(count, lossy, leak):
-    system, sizes = generated(1, count, 600, lossy=lossy, leak=leak)
-    result, exact = audited(system, sizes), optimise(system).annual_cost
-    assert result.lpsp < 1e-9
-    assert exact * (1 - 1e-7) <= result.annual_cost <= exact * 1.005
+    check_against_the_lp(*generated(1, count, 600, lossy=lossy, leak=leak))
+
+
+@pytest.mark.parametrize(("nodes", "each"), [(3, 1), (7, 1), (6, 2)])
+def test_stores_on_many_nodes_cost_within_half_a_per_cent_of_the_lp(nodes, each):
+    check_against_the_lp(*in_a_row(nodes, each, 400))
 
 
 @given(

@@ -1,4 +1,4 @@
-"""Systems of one bus or two are cleared without the simplex. An LP solver says what they cost."""
+"""Clearing, with the simplex and on two buses without it. An LP solver says what it must cost."""
 
 import numpy as np
 import pytest
@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 from scipy.optimize import linprog
 
-from dispatch import Bus, Engine, Flow, Store
+from dispatch import Bus, Engine, Flow, Store, _layout, _memory
 
 STEPS = 37
 HEAT, POWER = 0, 1
@@ -46,14 +46,52 @@ def generated(seed, units=8):
     return np.array([figure(0, top) + np.zeros(STEPS) for top in (12, 4)]), flows, sizes
 
 
+def network(seed, steps):
+    """Demands, flows, stores and sizes. Flows have one to three ports, on any of 3 to 7 buses."""
+    rng = np.random.default_rng(seed)
+    buses, digits = rng.integers(3, 8), rng.choice([0, 9])
+
+    def figure(low, high):
+        return np.round(rng.uniform(low, high, steps if rng.random() < 0.3 else None), digits)
+
+    def ports():
+        first, *others = rng.permutation(buses)[: rng.choice([1, 2, 2, 3])].tolist()
+        own = [1.0, 1.0, -1.0, figure(0.6, 2)][rng.integers(4)]
+        return {first: own} | {bus: rng.choice([-1, -1, 1]) / figure(1, 3) for bus in others}
+
+    flows = [Flow({bus: 1.0}, bus, cost=10 * figure(4, 9)) for bus in range(buses)]
+    flows += [
+        Flow(ports(), index, limit=figure(0, 1.4), cost=10 * figure(-1, 4))
+        for index in range(buses, 4 * buses)
+    ]
+    threshold = 45.0 if rng.random() < 0.25 else None
+    stores = [
+        Store(bus, len(flows) + place, c_rate=1 / rng.uniform(2, 30), threshold=threshold)
+        for place, bus in enumerate(rng.integers(buses, size=rng.integers(9)).tolist())
+    ]
+    sizes = np.round([*rng.uniform(-1, 9, len(flows)), *rng.uniform(5, 50, len(stores))], digits)
+    demands = np.array([figure(0, 6) + np.zeros(steps) for _ in range(buses)])
+    return demands, flows, stores, sizes.clip(0)
+
+
+def check_network(seed, steps, step_hours=1.0):
+    demands, flows, stores, sizes = network(seed, steps)
+    buses = [Bus(demand, carrier="heat") for demand in demands]
+    engine = Engine(buses, flows, stores, steps=steps, step_hours=step_hours)
+    trace, needs = engine.trace(sizes), demands.copy()
+    np.add.at(needs, np.array([store.bus for store in stores], int), trace.net_charge)
+    check_against_the_lp(trace, needs, flows, sizes, step_hours)
+    assert engine.evaluate([sizes[::-1], sizes]).cost[1] == trace.totals.cost[0]
+
+
 def least_cost(needs, unmet, flows, sizes):
     """Of meeting the needs, but for what was left unmet."""
 
     def hourly(values):
-        return np.broadcast_to(values, STEPS)
+        return np.broadcast_to(values, needs.shape[1])
 
     matrix = sparse.bmat(
-        [[sparse.diags(hourly(f.ports.get(bus, 0.0))) for f in flows] for bus in (HEAT, POWER)]
+        [[sparse.diags(hourly(f.ports.get(bus, 0.0))) for f in flows] for bus in range(len(needs))]
     )
     upper = np.concatenate(
         [hourly(f.limit * (1 if f.size is None else sizes[f.size])) for f in flows]
@@ -69,16 +107,16 @@ def run(demands, flows, sizes, stores=(), *, spare_bus=False):
     return Engine(buses, flows, stores, steps=STEPS).trace(sizes)
 
 
-def check_against_the_lp(trace, needs, flows, sizes):
-    for bus in (HEAT, POWER):
+def check_against_the_lp(trace, needs, flows, sizes, step_hours=1.0):
+    for bus in range(len(needs)):
         given = sum(
             rate * f.ports.get(bus, 0.0) for f, rate in zip(flows, trace.rates, strict=True)
         )
         assert_allclose(given + trace.unmet[bus], needs[bus], atol=1e-7)
     for flow, rate in zip(flows, trace.rates, strict=True):
         assert (rate <= flow.limit * (1 if flow.size is None else sizes[flow.size])).all()
-    expected = least_cost(needs, trace.unmet, flows, sizes)
-    assert trace.totals.cost[0] == pytest.approx(expected, abs=1e-3)
+    expected = least_cost(needs, trace.unmet, flows, sizes) * step_hours
+    assert trace.totals.cost[0] == pytest.approx(expected, rel=1e-7, abs=1e-3)  # the tie-breaks
 
 
 @given(SEEDS)
@@ -105,6 +143,21 @@ def test_plant_is_cleared_at_least_cost_around_the_stores_plans(seed, buses, by_
     np.add.at(needs, buses, trace.net_charge)
     check_against_the_lp(trace, needs, flows, sizes)
     assert_allclose(trace.level - np.roll(trace.level, 1, axis=1), trace.net_charge, atol=1e-8)
+
+
+@given(SEEDS, st.sampled_from([5, 150, 600]), st.sampled_from([0.25, 0.7, 1.0]))
+@settings(max_examples=40)
+def test_a_network_is_cleared_at_least_cost_whatever_was_cleared_before(seed, steps, step_hours):
+    check_network(seed, steps, step_hours)
+
+
+@pytest.mark.parametrize("kept_bytes", [0, 30_000])
+@pytest.mark.parametrize("seed", range(5))
+def test_blocks_whose_basis_finds_no_room_are_cleared_as_well(monkeypatch, seed, kept_bytes):
+    monkeypatch.setattr(_layout, "_KEPT_BYTES", kept_bytes)
+    _memory._idle.cache_clear()
+    check_network(seed, 601)
+    _memory._idle.cache_clear()
 
 
 @pytest.mark.parametrize("units", [50, 51, 70])
