@@ -1,7 +1,7 @@
 """The simplex's basis: in each lane a column for every bus, and the inverse of their matrix.
 
 Each block's basis is kept. When a store on another bus has had its turn, the block is then a few
-pivots from its new optimum, however large the network is.
+pivots from its new optimum.
 """
 
 from dispatch._compiling import inlined
@@ -46,34 +46,29 @@ def recall_basis(lp: Simplex, block: int) -> None:
 @inlined
 def pick_row(lp: Simplex, row: Lanes) -> None:
     """Put each lane's own row of the inverse into `across`, or zeros if its row is negative."""
-    last = lp.buses - 1
-    for bus in range(0, lp.buses, 3):
-        second, third = min(bus + 1, last), min(bus + 2, last)
-        one = two = three = number = each_step(0.0)
+    for bus in range(0, lp.buses, 2):
+        second = min(bus + 1, lp.buses - 1)
+        one = two = number = each_step(0.0)
         for other in range(lp.buses):
-            here, first, number = row == number, other * lp.buses, number + 1.0
-            one = where(here, lp.inverse[first + bus], one)
-            two = where(here, lp.inverse[first + second], two)
-            three = where(here, lp.inverse[first + third], three)
-        lp.across[bus], lp.across[second], lp.across[third] = one, two, three
+            here, number = row == number, number + 1.0
+            one = where(here, lp.inverse[other * lp.buses + bus], one)
+            two = where(here, lp.inverse[other * lp.buses + second], two)
+        lp.across[bus], lp.across[second] = one, two
 
 
 @inlined
 def multiply(lp: Simplex, given: Lanes, product: Lanes, by_row: int, by_term: int) -> None:
     """The inverse times a vector, or with the strides exchanged its transpose.
 
-    Three rows at a time share each load of the vector, and do not wait on each other's sums.
+    Two rows at a time share each load of the vector, and do not wait on each other's sums.
     """
-    last = lp.buses - 1
-    for row in range(0, lp.buses, 3):
-        second, third = min(row + 1, last), min(row + 2, last)
-        one = two = three = each_step(0.0)
+    for row in range(0, lp.buses, 2):
+        second = min(row + 1, lp.buses - 1)
+        one = two = each_step(0.0)
         for term in range(lp.buses):
-            factor, at = given[term], term * by_term
-            one += lp.inverse[at + row * by_row] * factor
-            two += lp.inverse[at + second * by_row] * factor
-            three += lp.inverse[at + third * by_row] * factor
-        product[row], product[second], product[third] = one, two, three
+            one += lp.inverse[row * by_row + term * by_term] * given[term]
+            two += lp.inverse[second * by_row + term * by_term] * given[term]
+        product[row], product[second] = one, two
 
 
 @inlined

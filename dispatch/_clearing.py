@@ -26,10 +26,23 @@ _ALL_BUT_ROUNDING = 1 - 1e-15
 _BLOCKS_PER_BASIS = 32  # a fresh basis now and then keeps rounding errors from piling up
 
 
+@inlined
+def _list_column(lp: Simplex, state: Records, column: Records, index: int, opens: bool) -> None:
+    """Add a column to the last group, or with `opens` to a new one."""
+    if opens:
+        group = lp.groups[state.groups]
+        group.form, group.low, group.high = column.form, column.low, column.high
+        group.first, state.groups = state.active, state.groups + 1
+    lp.active[state.active], listed = index, lp.listed[state.active]
+    listed.number, listed.sign = index, column.sign
+    state.active += 1
+    lp.groups[state.groups - 1].end = state.active
+
+
 @kernel
 def choose_columns(plant: Plant, design: Design, lp: Simplex) -> None:
     """List the columns that can run, in groups, those with a penalty last."""
-    state, shape = design.state[0], (NONE, NONE, NONE, False)
+    state, last = design.state[0], (NONE, NONE, NONE, False)
     state.active = state.groups = state.unpenalised = 0
     for index in plant.grouped:
         column, runs = plant.columns[index], design.capacity[index] > 0
@@ -37,24 +50,11 @@ def choose_columns(plant: Plant, design: Design, lp: Simplex) -> None:
             sized = design.stores[column.owner]
             runs = sized.stands_in > sized.open
             sized.stood_in |= runs
-        if not runs:
-            continue
-        penalised, place = column.kind in (UNMET, SLACK), state.active
-        if shape != (column.form, column.low, column.high, penalised):
-            shape, group = (
-                (column.form, column.low, column.high, penalised),
-                lp.groups[state.groups],
-            )
-            group.form, group.low, group.high, group.first = (
-                column.form,
-                column.low,
-                column.high,
-                place,
-            )
-            state.groups += 1
-            state.unpenalised += not penalised
-        lp.active[place], lp.listed[place].number, lp.listed[place].sign = index, index, column.sign
-        lp.groups[state.groups - 1].end = state.active = place + 1
+        if runs:
+            penalised = column.kind in (UNMET, SLACK)
+            shape = (column.form, column.low, column.high, penalised)
+            _list_column(lp, state, column, index, shape != last)
+            last, state.unpenalised = shape, state.unpenalised if penalised else state.groups
 
 
 @inlined
@@ -162,13 +162,11 @@ def clear_block(
     if warm:
         recall_basis(lp, block if again else block - (lp.lag if since_cold >= lp.lag else 1))
     for place in range(state.active):
-        column = plant.columns[lp.active[place]]
-        if column.varying or block == 0:
-            for port in range(column.first_port, column.end_port):
+        index = lp.active[place]
+        if plant.columns[index].varying or block == 0:
+            for port in range(plant.columns[index].first_port, plant.columns[index].end_port):
                 lp.matrix[plant.ports[port].entry] = read(plant, plant.ports[port].series, block)
-            warm = warm and (
-                again or follow_change(lp, plant.columns, plant.ports, lp.active[place])
-            )
+            warm = warm and (again or follow_change(lp, plant.columns, plant.ports, index))
     while True:
         if not warm:
             start_cold(lp)

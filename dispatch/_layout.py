@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dispatch._compiling import inlined
-from dispatch._lanes import PRICES, STEPS, Lanes, Rows
+from dispatch._lanes import STEPS, Lanes, Rows
 
 Records = Any
 """A structured array, whose fields kernels read as attributes."""
@@ -39,8 +39,6 @@ SLACK_PRICE = 1e8
 PRICE_BINS = 512
 SAMPLED_STEPS = 256
 LONGEST_SPAN = 32 * STEPS
-_KEPT_BYTES = 2**26  # of bases, for each thread
-_LONGEST_LAG = 6
 
 
 def _record(integers: str, numbers: str = "", *, indices: str = "") -> np.dtype:
@@ -297,100 +295,6 @@ class Foresight(NamedTuple):
     work: Work
     curves: Any
     levels: Any
-
-
-def allocate(plant: Plant, *, records: bool = False, days: int = 0) -> Work:
-    buses, columns, stores = len(plant.demand), len(plant.columns), len(plant.stores)
-    blocks, width = plant.blocks, columns + buses
-    segments, steps = 3 * columns + 8, blocks * STEPS if stores else 0
-    committed_blocks = blocks if plant.columns["committed"].any() else 0
-
-    def rows(size: int, names: str, lanes: int = STEPS, dtype: type = np.float64) -> dict[str, Any]:
-        return {name: Rows(size, lanes, dtype) for name in names.split()}
-
-    design = Design(
-        state=np.zeros(1, DESIGN),
-        capacity=np.zeros(columns),
-        stores=np.zeros(stores, SIZED_STORE),
-        order=np.zeros(stores, np.int64),
-        neighbours=np.zeros(stores, np.int64),
-        switches=Rows(len(plant.distances) * blocks),
-        was_on=np.zeros(len(plant.distances), np.bool_),
-        endings=Rows(3 * stores, PRICES, np.float32),
-        buffer=np.zeros(1, BUFFER),
-    )
-    slot = buses * buses + buses
-    own_slots = min(blocks, _KEPT_BYTES // (slot * STEPS * 8))
-    lag = next((n for n in range(1, _LONGEST_LAG + 1) if n * STEPS * plant.step_hours % 24 == 0), 1)
-    simplex = Simplex(
-        buses=buses,
-        width=width,
-        active=np.zeros(columns, np.uint32),
-        listed=np.zeros(columns, LISTED),
-        groups=np.zeros(columns, GROUP),
-        matrix=Rows(buses * width),
-        inverse=Rows(buses * buses),
-        moves=Rows(6),
-        most_ports=int((plant.columns["end_port"] - plant.columns["first_port"]).max()),
-        lag=lag,
-        own_slots=own_slots,
-        kept=Rows((own_slots + lag) * slot),
-        **rows(width, "lower upper cost side"),
-        **rows(buses, "need price basic value basic_lower basic_upper across down entries"),
-    )
-    hub = Hub(np.zeros(columns + 1, UNIT), **rows(columns, " ".join(Hub._fields[1:])))
-    walked, most = blocks if buses == 2 and not len(plant.distances) else 0, segments - columns
-    crossings = Crossings(
-        **rows(walked, "floor first_full first_marginal"),
-        first=np.zeros(blocks + 1, np.int64),
-        ahead=Rows(walked * columns),
-        price=Rows(most),
-        **rows(walked * most, "amount full trade"),
-        **rows(walked * most, "marginal entering", dtype=np.float32),
-        most=most,
-    )
-    offers, offers_on = (
-        Offers(
-            first=np.zeros(length + 1, np.int64),
-            **rows(length * segments + 1, "price start amount", dtype=np.float32),
-            most=segments,
-            **rows(length, "floor top cost"),
-        )
-        for length in (blocks, committed_blocks)
-    )
-    spans, in_span = steps + 1, min(blocks, LONGEST_SPAN // STEPS) + 1
-    supply = Rows(steps, PRICES, np.float32)
-    curves = Curves(
-        prices=Rows(4, PRICES, np.float32),
-        sample=np.zeros((2 * SAMPLED_STEPS * (segments + stores), 2)),
-        bins=np.zeros(PRICE_BINS),
-        readings=np.zeros(PRICES, [("rung", "u4"), ("share", "f4")]),
-        table=supply,
-        supply=supply,
-        own=Rows(steps, PRICES, np.float32),
-        selling=Rows(1, PRICES, np.uint32),
-        marks=Rows(steps, 2, np.uint32),
-        daily=np.zeros((stores, days + 1 if days else 0, PRICES), np.float32),
-        # Spans begin at any step, so their last vector can reach into a spare block.
-        **rows(blocks + 1, "others least most level"),
-        **rows(blocks + 1, "drift taken worth", dtype=np.float32),
-        **rows(blocks + 1, "pool_bid pool_ask pool_charge pool_discharge", dtype=np.float32),
-        cuts=np.zeros(spans, np.int64),
-        **rows(spans, "opening closing", PRICES, np.float32),
-        reserve=np.zeros(spans),
-        room=np.zeros(spans),
-        **rows(in_span, "rung under over under_price over_price", dtype=np.float32),
-        **rows(in_span, "cheap low high"),
-    )
-    plans = Plans(**rows(stores * blocks, " ".join(Plans._fields)))
-    meters = Meters(
-        sums=Rows(5),
-        records=records,
-        rates=Rows(columns * blocks if records else 0),
-        **rows(columns, "energy peak"),
-    )
-    values = Rows(2 * STEPS * committed_blocks)
-    return Work(design, simplex, hub, crossings, offers, offers_on, values, curves, plans, meters)
 
 
 @inlined

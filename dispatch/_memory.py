@@ -1,11 +1,149 @@
-"""Lend working memory, so that engines of one shape, such as a system's many years, share it."""
+"""Make working memory, and lend it, so that engines of one shape share it, as many years do."""
 
 import queue
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
+from typing import Any
 
-from dispatch._layout import Plant, Work, allocate
+import numpy as np
+
+from dispatch._lanes import PRICES, STEPS, Rows
+from dispatch._layout import (
+    BUFFER,
+    DESIGN,
+    GROUP,
+    LISTED,
+    LONGEST_SPAN,
+    PRICE_BINS,
+    SAMPLED_STEPS,
+    SIZED_STORE,
+    UNIT,
+    Crossings,
+    Curves,
+    Design,
+    Hub,
+    Meters,
+    Offers,
+    Plans,
+    Plant,
+    Simplex,
+    Work,
+)
+
+_KEPT_BYTES = 2**26  # of bases, for each thread
+_LONGEST_LAG = 6
+
+
+def _rows(size: int, names: str, lanes: int = STEPS, dtype: type = np.float64) -> dict[str, Any]:
+    return {name: Rows(size, lanes, dtype) for name in names.split()}
+
+
+def _allocate_simplex(plant: Plant) -> Simplex:
+    buses, columns = len(plant.demand), len(plant.columns)
+    width, slot = columns + buses, buses * buses + buses
+    cleared_again = plant.blocks if len(plant.stores) or len(plant.distances) else 0
+    own_slots = min(cleared_again, _KEPT_BYTES // (slot * STEPS * 8))
+    lag = next((n for n in range(1, _LONGEST_LAG + 1) if n * STEPS * plant.step_hours % 24 == 0), 1)
+    return Simplex(
+        buses=buses,
+        width=width,
+        active=np.zeros(columns, np.uint32),
+        listed=np.zeros(columns, LISTED),
+        groups=np.zeros(columns, GROUP),
+        matrix=Rows(buses * width),
+        inverse=Rows(buses * buses),
+        moves=Rows(6),
+        most_ports=int((plant.columns["end_port"] - plant.columns["first_port"]).max()),
+        lag=lag,
+        own_slots=own_slots,
+        kept=Rows((own_slots + lag) * slot),
+        **_rows(width, "lower upper cost side"),
+        **_rows(buses, "need price basic value basic_lower basic_upper across down entries"),
+    )
+
+
+def allocate(plant: Plant, *, records: bool = False, days: int = 0) -> Work:
+    buses, columns, stores = len(plant.demand), len(plant.columns), len(plant.stores)
+    blocks = plant.blocks
+    segments, steps = 3 * columns + 8, blocks * STEPS if stores else 0
+    committed_blocks = blocks if plant.columns["committed"].any() else 0
+
+    design = Design(
+        state=np.zeros(1, DESIGN),
+        capacity=np.zeros(columns),
+        stores=np.zeros(stores, SIZED_STORE),
+        order=np.zeros(stores, np.int64),
+        neighbours=np.zeros(stores, np.int64),
+        switches=Rows(len(plant.distances) * blocks),
+        was_on=np.zeros(len(plant.distances), np.bool_),
+        endings=Rows(3 * stores, PRICES, np.float32),
+        buffer=np.zeros(1, BUFFER),
+    )
+    hub = Hub(np.zeros(columns + 1, UNIT), **_rows(columns, " ".join(Hub._fields[1:])))
+    walked, most = blocks if buses == 2 and not len(plant.distances) else 0, segments - columns
+    crossings = Crossings(
+        **_rows(walked, "floor first_full first_marginal"),
+        first=np.zeros(blocks + 1, np.int64),
+        ahead=Rows(walked * columns),
+        price=Rows(most),
+        **_rows(walked * most, "amount full trade"),
+        **_rows(walked * most, "marginal entering", dtype=np.float32),
+        most=most,
+    )
+    offers, offers_on = (
+        Offers(
+            first=np.zeros(length + 1, np.int64),
+            **_rows(length * segments + 1, "price start amount", dtype=np.float32),
+            most=segments,
+            **_rows(length, "floor top cost"),
+        )
+        for length in (blocks, committed_blocks)
+    )
+    spans, in_span = steps + 1, min(blocks, LONGEST_SPAN // STEPS) + 1
+    supply = Rows(steps, PRICES, np.float32)
+    curves = Curves(
+        prices=Rows(4, PRICES, np.float32),
+        sample=np.zeros((2 * SAMPLED_STEPS * (segments + stores), 2)),
+        bins=np.zeros(PRICE_BINS),
+        readings=np.zeros(PRICES, [("rung", "u4"), ("share", "f4")]),
+        table=supply,
+        supply=supply,
+        own=Rows(steps, PRICES, np.float32),
+        selling=Rows(1, PRICES, np.uint32),
+        marks=Rows(steps, 2, np.uint32),
+        daily=np.zeros((stores, days + 1 if days else 0, PRICES), np.float32),
+        # Spans begin at any step, so their last vector can reach into a spare block.
+        **_rows(blocks + 1, "others least most level"),
+        **_rows(blocks + 1, "drift taken worth", dtype=np.float32),
+        **_rows(blocks + 1, "pool_bid pool_ask pool_charge pool_discharge", dtype=np.float32),
+        cuts=np.zeros(spans, np.int64),
+        **_rows(spans, "opening closing", PRICES, np.float32),
+        reserve=np.zeros(spans),
+        room=np.zeros(spans),
+        **_rows(in_span, "rung under over under_price over_price", dtype=np.float32),
+        **_rows(in_span, "cheap low high"),
+    )
+    plans = Plans(**_rows(stores * blocks, " ".join(Plans._fields)))
+    meters = Meters(
+        sums=Rows(5),
+        records=records,
+        rates=Rows(columns * blocks if records else 0),
+        **_rows(columns, "energy peak"),
+    )
+    values = Rows(2 * STEPS * committed_blocks)
+    return Work(
+        design,
+        _allocate_simplex(plant),
+        hub,
+        crossings,
+        offers,
+        offers_on,
+        values,
+        curves,
+        plans,
+        meters,
+    )
 
 
 @lru_cache(maxsize=6)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from dispatch._lanes import PRICES, STEPS, Rows
-from dispatch._layout import NONE, ON, Foresight, Work, allocate
-from dispatch._memory import borrowed
+from dispatch._layout import NONE, ON, Foresight, Work
+from dispatch._memory import allocate, borrowed
 from dispatch._packing import pack, window_on
 from dispatch._population import run_designs
 from dispatch._seasons import blur

@@ -1,6 +1,8 @@
 """How time and memory grow with the assets, the steps and the population."""
 
 import tempfile
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +13,7 @@ from experiments.benchmarks.reference_cases import CASES
 from experiments.benchmarks.timing import command, fastest
 
 POWER = 0
+ASSETS = (4, 8, 16, 28, 40)
 LAYOUTS = (
     "one node",
     "with conversion losses",
@@ -55,10 +58,12 @@ def generated(assets: int, steps: int, layout: str) -> tuple[Engine, np.ndarray]
 
 
 def milliseconds(
-    assets: int, steps: int = 8760, designs: int = 12, layout: str = LAYOUTS[0]
-) -> float:
-    engine, sizes = generated(assets, steps, layout)
-    return 1e3 * fastest(lambda: engine.evaluate(np.tile(sizes, (designs, 1)))) / designs
+    assets: Sequence[int], steps: int = 8760, designs: int = 12, layout: str = LAYOUTS[0]
+) -> np.ndarray:
+    """A design of each size. They take turns, so that a slow spell does not fall on one alone."""
+    systems = [generated(count, steps, layout) for count in assets]
+    runs = [partial(engine.evaluate, np.tile(sizes, (designs, 1))) for engine, sizes in systems]
+    return 1e3 * np.min([[fastest(run, 2) for run in runs] for _ in range(8)], axis=0) / designs
 
 
 def ten_years(step: str) -> tuple[float, float]:
@@ -76,13 +81,12 @@ def ten_years(step: str) -> tuple[float, float]:
 def measure() -> None:
     print("growth, in ms a design on one core")
     for layout in LAYOUTS:
-        times = (f"{n}: {milliseconds(n, layout=layout):.2f}" for n in (4, 8, 16, 28, 40))
-        print(f"  assets, {layout}: {', '.join(times)}", flush=True)
-    print(f"  4 assets, ten times the steps: {milliseconds(4, steps=87600):.1f}")
-    print(
-        "  4 assets, designs:",
-        ", ".join(f"{n}: {milliseconds(4, designs=n):.2f}" for n in (96, 960)),
-    )
+        times = milliseconds(ASSETS, layout=layout)
+        each = ", ".join(f"{n}: {time:.2f}" for n, time in zip(ASSETS, times, strict=True))
+        print(f"  assets, {layout}: {each}; {times[-1] / times[0]:.1f} times", flush=True)
+    print(f"  4 assets, ten times the steps: {milliseconds([4], steps=87600)[0]:.1f}")
+    tables = (f"{n}: {milliseconds([4], designs=n)[0]:.2f}" for n in (96, 960))
+    print("  4 assets, designs:", ", ".join(tables))
     for step in ("1h", "15min"):
         seconds, megabytes = ten_years(step)
         print(f"  200 designs of hybrid, ten years by {step}: {seconds:.0f} s, {megabytes:.0f} MB")

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 from scipy.optimize import linprog
 
-from dispatch import Bus, Engine, Flow, Store, _layout, _memory
+from dispatch import Bus, Engine, Flow, Store, _memory
 
 STEPS = 37
 HEAT, POWER = 0, 1
@@ -154,7 +154,7 @@ def test_a_network_is_cleared_at_least_cost_whatever_was_cleared_before(seed, st
 @pytest.mark.parametrize("kept_bytes", [0, 30_000])
 @pytest.mark.parametrize("seed", range(5))
 def test_blocks_whose_basis_finds_no_room_are_cleared_as_well(monkeypatch, seed, kept_bytes):
-    monkeypatch.setattr(_layout, "_KEPT_BYTES", kept_bytes)
+    monkeypatch.setattr(_memory, "_KEPT_BYTES", kept_bytes)
     _memory._idle.cache_clear()
     check_network(seed, 601)
     _memory._idle.cache_clear()
