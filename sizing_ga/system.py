@@ -3,6 +3,7 @@
 Units are MW, MWh, tonnes, hours and the case's currency. Parts refer to each other by name.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
@@ -14,6 +15,8 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Hourly = float | Array
 """A constant, or one value per step."""
+Running = NDArray[np.bool_] | NDArray[np.integer]
+"""How many of a flow's units run in each step. For one unit, True and False will do."""
 
 HEAT = "heat"
 POWER = "power"
@@ -107,6 +110,10 @@ class Flow:
     without one, and at most `ceiling`. A `must_run` flow runs at exactly that. A running flow is
     at `min_load` of its capacity or more. A start is a running step after an idle one, the last
     step preceding the first; it costs `start_cost` plus `start_cost_per_size` times the size.
+    Every run lasts `min_up` hours or more and every stop `min_down`, counted round the end too.
+
+    With a `unit_size`, the size is that many alike units which switch one by one. Minimum load,
+    starts and least times then hold for each unit, and `ceiling` for all of them together.
     """
 
     name: str
@@ -123,6 +130,9 @@ class Flow:
     min_load: float = 0.0
     start_cost: float = 0.0
     start_cost_per_size: float = 0.0
+    min_up: float = 0.0  # hours
+    min_down: float = 0.0
+    unit_size: float | None = None  # in the unit of the size
     opposite: str | None = None  # the other direction of a two-way link; each names the other
     surprise: Surprise | None = None
     solar: bool = False  # counts towards the solar fraction
@@ -145,6 +155,15 @@ class Flow:
     def committed(self) -> bool:
         """Whether being on or off is a decision of its own."""
         return self.min_load > 0 or self.start_cost > 0 or self.start_cost_per_size > 0
+
+    def units(self, size: float) -> int:
+        """How many units switch on their own in plant of this size."""
+        return 1 if self.unit_size is None else round(size / self.unit_size)
+
+
+def whole_steps(hours: float, step_hours: float) -> int:
+    """The fewest steps that last `hours` or longer, such as a flow's `min_up`."""
+    return math.ceil(hours / step_hours - 1e-9)
 
 
 @dataclass(frozen=True)
@@ -226,7 +245,7 @@ class Operation:
 
     sizes: Mapping[str, float]
     rates: Mapping[str, Array]  # by flow
-    running: Mapping[str, NDArray[np.bool_]]  # by committed flow
+    running: Mapping[str, Running]  # by committed flow
     unmet: Mapping[str, Array]  # by bus with a demand
     charge: Mapping[str, Array]  # by store, at the bus
     discharge: Mapping[str, Array]
