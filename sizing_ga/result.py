@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -13,12 +13,11 @@ from sizing_ga import assets, audit, economics
 from sizing_ga.designs import alternatives_taken
 from sizing_ga.errors import SolveError
 from sizing_ga.indicators import indicators, unrated_purchases
+from sizing_ga.shortages import find_shortages
 from sizing_ga.system import HEAT, Bus, Operation, System
 
 if TYPE_CHECKING:
     from sizing_ga.case import Case
-
-_ROUNDING = 1e-9  # an LPSP that is no shortage
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,14 +31,15 @@ class Result:
         lpsp_by_carrier: The same for each other carrier with a demand.
         costs: Money by asset and category. Sales are negative, and all adds up to `annual_cost`.
         assets: By asset, `output_mwh` on the basis of its size (a store's discharge),
-            `full_load_hours`, the net MWh put into each carrier, `emissions_t` and `starts`.
+            `full_load_hours`, the net MWh put into each carrier, `emissions_t`, `starts`
+            and `running_hours`.
         indicators: Profit, primary energy, solar fraction and so on, where they apply to the case.
         choices: The alternative taken in each choice.
         fuel_use: MWh by asset and fuel.
         purchases: MWh bought, by fuel and from the grid.
         hourly: Mean MW in each step: `FLOW@BUS` (negative where it draws), `BUS:demand` (before
             savings), `BUS:unmet`, `STORE:charge` and `STORE:discharge`. `STORE:level` is in MWh
-            at the end of the step, and `FLOW:running` is 0 or 1.
+            at the end of the step, and `FLOW:running` is the number of units that run.
         foresight: The hours that the operator saw ahead, "perfect", or "none".
         years: If the case has `years` or `failures`, the figures of each run. Totals are then
             expected values, and `hourly` is of the run with the highest LPSP, marked `shown`.
@@ -90,8 +90,18 @@ class Result:
         }
 
 
-def summarise(case: "Case", operation: Operation, warnings: Iterable[str] = ()) -> Result:
-    """The result of an operation, with the case's warnings. SolveError if it fails the audit."""
+def summarise(
+    case: "Case",
+    operation: Operation,
+    warnings: Iterable[str] = (),
+    *,
+    told: Collection[str] = (HEAT,),
+) -> Result:
+    """The result of an operation, with the case's warnings. SolveError if it fails the audit.
+
+    Unmet demand is warned of, apart from the carriers in `told`, which the caller answers for:
+    the MILP leaves heat unmet only where it is asked to, or says why it must.
+    """
     system = case.system
     if faults := audit.faults(system, operation):
         raise SolveError(
@@ -119,7 +129,10 @@ def summarise(case: "Case", operation: Operation, warnings: Iterable[str] = ()) 
         delivered=delivered,
         purchases=purchases,
     )
-    cautions = [*audit.cautions(system, operation), *_shortages(system, operation, carriers)]
+    cautions = audit.cautions(system, operation)
+    cautions += [
+        s.warning for s in find_shortages(system, operation).values() if s.carrier not in told
+    ]
     if system.accounting.primary_energy and (unrated := unrated_purchases(system, operation)):
         cautions.append(
             f"Primary energy is left out, since the case has no factor for {', '.join(unrated)}. "
@@ -178,19 +191,6 @@ def _demand_and_unmet(
             demand += system.per_year(bus.demand - audit.saved(system, operation, bus))
             unmet += system.per_year(np.asarray(operation.unmet[bus.name], dtype=float))
     return demand, unmet
-
-
-def _shortages(
-    system: System, operation: Operation, carriers: Mapping[str, list[Bus]]
-) -> Iterator[str]:
-    """Unmet heat is a headline figure. Any other unmet demand could pass unseen."""
-    for carrier, buses in carriers.items():
-        if (share := lpsp(system, operation, buses)) > _ROUNDING:
-            yield (
-                f"{100 * share:.3g} % of the {carrier} demand is unmet, "
-                f"{_demand_and_unmet(system, operation, buses)[1]:.6g} MWh a year. That costs "
-                "nothing and is not in `lpsp`, so the design looks cheaper than one that meets it."
-            )
 
 
 def _purchases(system: System, operation: Operation) -> dict[str, float]:

@@ -20,7 +20,6 @@ from sizing_ga.cli.tables import (
     indicator_rows,
     number,
     percent,
-    shortage_warnings,
     year_rows,
 )
 from sizing_ga.cli.terminal import Answer, Rows, progress_bar, say, warn
@@ -87,14 +86,13 @@ def run_simulate_table(
         )
     except InputError as error:
         raise InputError(f"{table}: {problem}" for problem in error.problems) from error
-    shortages = [*results.attrs["warnings"], *shortage_warnings(results)]
-    warn(shortages)
+    warn(results.attrs["warnings"])
     rows = [["design", *results.columns]]
     rows += [[str(label), *map(number, row)] for label, row in results.iterrows()]
     content = {
         "designs": results.rename_axis("design").reset_index().to_dict("records"),
         "foresight": results.attrs["foresight"],
-        "warnings": [*case.warnings, *shortages],
+        "warnings": [*case.warnings, *results.attrs["warnings"]],
     }
     return Answer(content, [rows, f"Foresight: {describe_foresight(results.attrs['foresight'])}."])
 

@@ -13,6 +13,7 @@ from sizing_ga.case import Case
 from sizing_ga.designs import in_choices, resolve_column, resolve_sizes
 from sizing_ga.errors import InputError, SolveError
 from sizing_ga.result import Result
+from sizing_ga.shortages import table_warnings
 from sizing_ga.simulation.ensemble import Ensemble, Foresight
 from sizing_ga.simulation.expectation import run_design
 from sizing_ga.simulation.simulator import CARBON_WEIGHT, count_jobs, figure_names
@@ -60,7 +61,7 @@ def simulate(
             default the design's own `carbon_weight`, or else 0.
         dispatch: "guide_curves" or "priority", instead of the case's rule.
         foresight: The hours that the operator sees ahead; by default "perfect". A table has
-            it in its `attrs`.
+            it in its `attrs`, beside its `warnings`.
         jobs: Cores to use for a table; by default all.
     """
     simulator, threads = Ensemble(case, dispatch, foresight), count_jobs(jobs)
@@ -73,7 +74,8 @@ def simulate(
         rows = ", ".join(str(row) for row in sizes.index[evaluation.totals.imbalance > 0])
         raise SolveError(f"These designs cannot be run: {rows}. Simulate one alone to see why")
     table = simulator.table(designs, weights, evaluation.figures).set_axis(sizes.index)
-    table.attrs = {"foresight": simulator.foresight, "warnings": simulator.warnings}
+    warnings = [*simulator.warnings, *table_warnings(table)]
+    table.attrs = {"foresight": simulator.foresight, "warnings": warnings}
     return table
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sizing_ga.result import Result, summarise
+from sizing_ga.shortages import Shortage, find_shortages, warning_over_runs
 from sizing_ga.simulation.ensemble import Ensemble
 from sizing_ga.simulation.simulator import FIGURES
 from sizing_ga.system import Array
@@ -20,15 +21,19 @@ def run_design(ensemble: Ensemble, sizes: Array, weight: float) -> Result:
     outlook = ensemble.outlook(sizes[None], np.array([weight]))
     if not years:
         operation = ensemble.planner.operate(sizes, weight, outlook)
-        result = summarise(case, operation, ensemble.warnings)
+        result = summarise(case, operation, ensemble.warnings, told=())
         return replace(result, foresight=ensemble.foresight)
 
     runs: list[dict[str, Any]] = []
     shown, shown_place = None, 0
+    carriers = {bus.carrier for bus in case.system.buses}
+    short: dict[str, list[tuple[str, Shortage]]] = {}
     for place, year in enumerate(years):
         ((_, simulator),) = ensemble.runs(year, sizes[None])
         operation = simulator.operate(sizes, weight, outlook)
-        result = summarise(replace(case, system=simulator.system), operation)
+        result = summarise(replace(case, system=simulator.system), operation, told=carriers)
+        for carrier, shortage in find_shortages(simulator.system, operation).items():
+            short.setdefault(carrier, []).append((year.name, shortage))
         runs.append({k: v for k, v in vars(result).items() if k not in ("hourly", "operation")})
         if shown is None or result.lpsp > shown.lpsp + 1e-12:
             shown, shown_place = replace(result, _system=simulator.system), place
@@ -68,6 +73,7 @@ def run_design(ensemble: Ensemble, sizes: Array, weight: float) -> Result:
         for warning in warnings
         if warning not in case.warnings
     ]
+    noted += [warning_over_runs(found, len(years)) for found in short.values()]
     return replace(
         shown,
         **totals,
