@@ -55,7 +55,7 @@ def asset_table(
 
 
 def activity(system: System, operation: Operation) -> pd.DataFrame:
-    """Output, full-load hours, net energy by carrier, emissions and starts."""
+    """Output, full-load hours, net energy by carrier, emissions, starts and running hours."""
     private = private_buses(system)
     column = {bus.name: f"{bus.carrier}_mwh" for bus in system.buses if bus.name not in private}
     items: list[tuple[str, str, float]] = []
@@ -85,7 +85,20 @@ def activity(system: System, operation: Operation) -> pd.DataFrame:
     columns = ["output_mwh", "full_load_hours", *dict.fromkeys(column.values()), "emissions_t"]
     table = asset_table(system, columns, items)
     table["full_load_hours"] = [best[a][1] if a in best else math.nan for a in table.index]
+    if running_hours := _running_hours(system, operation):
+        table["running_hours"] = [running_hours.get(asset, math.nan) for asset in table.index]
     return table
+
+
+def _running_hours(system: System, operation: Operation) -> dict[str, float]:
+    """By asset that switches on and off, the hours a year that its mean unit is on."""
+    hours: dict[str, float] = {}
+    for flow in system.flows:
+        if flow.committed:
+            units = flow.units(operation.sizes[flow.size] if flow.size else 1.0)
+            on = np.asarray(operation.running[flow.name], dtype=float) / max(units, 1)
+            hours[flow.asset] = max(system.per_year(on), hours.get(flow.asset, 0.0))
+    return hours
 
 
 def fuel_use(system: System, operation: Operation) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import numpy as np
 
 from sizing_ga.designs import resolve_sizes
 from sizing_ga.errors import InputError
-from sizing_ga.system import Array, Bus, Flow, Hourly, Operation, Store, System
+from sizing_ga.system import Array, Bus, Flow, Hourly, Operation, Store, System, whole_steps
 
 # Shares of the largest term in an equation. They admit an engine that works in single precision.
 _FLOW_TOLERANCE = 1e-5
@@ -175,12 +175,38 @@ def _flow_faults(system: System, operation: Operation, flow: Flow, slack: float)
     if flow.must_run:
         yield from _excess(system, f"{flow.name} must run but falls short", most - rate, slack)
     if flow.committed:
-        running = operation.running[flow.name]
-        idle_rate = np.where(running, 0.0, rate)
-        yield from _excess(system, f"{flow.name} is idle yet exceeds zero", idle_rate, slack)
-        if flow.min_load:
-            short = np.where(running, flow.min_load * capacity - rate, 0.0)
-            yield from _excess(system, f"{flow.name} is below its minimum load", short, slack)
+        yield from _commitment_faults(system, operation, flow, size, slack)
+
+
+def _commitment_faults(
+    system: System, operation: Operation, flow: Flow, size: float, slack: float
+) -> Iterator[str]:
+    name, rate, units = flow.name, operation.rates[flow.name], flow.units(size)
+    running = np.asarray(operation.running[name], dtype=float)
+    if (odd := ~np.isin(running, np.arange(units + 1))).any():
+        step = int(odd.argmax())
+        yield f"{name} runs {running[step]:g} of its {units} unit(s) at step {system.time[step]}"
+        return
+    each = flow.limit * (flow.unit_size or size) if size else 0.0
+    capacity = np.multiply(running, each, out=np.zeros(system.steps), where=running > 0)
+    idle_rate = np.where(running > 0, 0.0, rate)
+    yield from _excess(system, f"{name} is idle yet exceeds zero", idle_rate, slack)
+    if flow.unit_size is not None:
+        above = np.where(running > 0, rate - capacity, 0.0)
+        yield from _excess(system, f"{name} exceeds the units that run", above, slack)
+    if flow.min_load:
+        short = flow.min_load * capacity - rate
+        yield from _excess(system, f"{name} is below its minimum load", short, slack)
+    change = running - np.roll(running, 1)
+    for what, hours, switched, still in (
+        ("stops within its min_up", flow.min_up, change.clip(min=0), running),
+        ("starts within its min_down", flow.min_down, (-change).clip(min=0), units - running),
+    ):
+        steps = min(whole_steps(hours, system.step_hours), system.steps)
+        total = np.cumsum(np.tile(switched, 2))  # twice, to count round the end
+        lately = total[system.steps :] - total[system.steps - steps : 2 * system.steps - steps]
+        if (early := lately > still).any():
+            yield f"{name} {what} of {hours:g} h at step {system.time[int(early.argmax())]}"
 
 
 def _store_faults(

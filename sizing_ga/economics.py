@@ -36,11 +36,11 @@ def capacity_cost(system: System, sizes: ArrayLike) -> Array:
 
 
 def starts_per_year(system: System, operation: Operation, flow: Flow) -> float:
-    """Running steps that follow an idle one, the last step preceding the first."""
+    """The rises in the number of units that run, the last step preceding the first."""
     if not flow.committed:
         return 0.0
-    running = np.asarray(operation.running[flow.name], dtype=bool)
-    return np.count_nonzero(running & ~np.roll(running, 1)) / system.years
+    running = np.asarray(operation.running[flow.name], dtype=float)
+    return float((running - np.roll(running, 1)).clip(min=0).sum()) / system.years
 
 
 def cost_items(system: System, operation: Operation) -> Iterator[tuple[str, str, float]]:
@@ -54,7 +54,7 @@ def cost_items(system: System, operation: Operation) -> Iterator[tuple[str, str,
         for category, price in flow.costs.items():
             yield flow.asset, category, system.per_year(rate * price)
         if flow.start_cost or flow.start_cost_per_size:
-            capacity = operation.sizes[flow.size] if flow.size else 0.0
+            capacity = flow.unit_size or (operation.sizes[flow.size] if flow.size else 0.0)
             each = flow.start_cost + flow.start_cost_per_size * capacity
             yield flow.asset, "starts", each * starts_per_year(system, operation, flow)
     for store in system.stores:

@@ -136,6 +136,7 @@ class Flow:
     opposite: str | None = None  # the other direction of a two-way link; each names the other
     surprise: Surprise | None = None
     solar: bool = False  # counts towards the solar fraction
+    dispersed: bool = False  # many small appliances, which never fail together
     tapped: bool = False  # its heat is there already, so the power it takes is no power-to-heat
 
     @property

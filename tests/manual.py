@@ -42,6 +42,7 @@ SAVED = {
 PLACES = {
     "heat:": "assets.heat_pump",
     "power:": "grid",
+    "engines:": "assets",
     "pipes:": "assets",
     "main:": "assets",
     "segments:": "assets.pipes",

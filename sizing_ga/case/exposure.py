@@ -23,7 +23,8 @@ Faults = Iterator[tuple[Place, str]]
 def can_fail(flow: Flow) -> bool:
     """Whether the flow is plant with a capacity, a share of which can be out."""
     traded = flow.role in ("saving", "export") or flow.name == f"{flow.asset}.import"
-    plant = bool(flow.ports) and not traded and not flow.must_run
+    burden = flow.must_run and not any(np.max(mw) > 0 for mw in flow.ports.values())
+    plant = bool(flow.ports) and not (traded or burden or flow.dispersed)
     return plant and bool(np.isfinite(flow.limit).all())
 
 
@@ -101,6 +102,10 @@ def failure_faults(failures: Failures, system: System, axis: Axis) -> Faults:
             if asset not in plant:
                 fault = "only plant and pipes can fail, not stores or a heat_network"
                 yield ("failures", key, asset), f"{fault}; {suggest(asset, plant)}"
+    for asset in dict.fromkeys(flow.asset for flow in system.flows if flow.unit_size):
+        if asset in failures.units:
+            fault = "it runs `one_by_one`, so its `step` gives its units; remove this entry"
+            yield ("failures", "units", asset), fault
     for asset in failures.outages.keys() - failures.units.keys():
         size = unit_size(system, asset)
         if size and size.step and size.maximum / size.step > MOST_UNITS + 0.5:

@@ -75,7 +75,12 @@ def indicator_rows(case: Case, result: Result) -> Rows:
 
 
 def asset_rows(result: Result) -> Rows:
-    titles = {"output_mwh": "Output (MWh)", "full_load_hours": "Full-load h", "starts": "Starts"}
+    titles = {
+        "output_mwh": "Output (MWh)",
+        "full_load_hours": "Full-load h",
+        "running_hours": "Running h",
+        "starts": "Starts",
+    }
     columns = [(title, result.assets[key]) for key, title in titles.items() if key in result.assets]
     columns += [(f"{fuel} used (MWh)", mwh) for fuel, mwh in result.fuel_use.items()]
     return [
@@ -104,7 +109,7 @@ def year_rows(years: pd.DataFrame) -> Rows:
 
 
 def shortage_warnings(table: pd.DataFrame) -> Iterator[str]:
-    """For a table of designs, which has no `Result` to warn of unmet demand other than heat."""
+    """For a front or a stress test, where unmet heat is a headline and other demand is not."""
     for column in table.columns:
         is_share = column.startswith("lpsp_") and "." not in column  # a size's name has a dot
         if is_share and (count := int((table[column] > 1e-9).sum())):

@@ -8,9 +8,10 @@ import numpy as np
 from sizing_ga.audit import lossless_link, lossless_store, two_way_links
 from sizing_ga.errors import InputError
 from sizing_ga.milp.capacities import Capacity, add_capacities
+from sizing_ga.milp.commitment import Commitment, needed_units
 from sizing_ga.milp.program import Builder, Columns, Terms
 from sizing_ga.milp.timeline import Timeline
-from sizing_ga.system import Array, Bus, Cap, Flow, Hourly, Operation, Store, System
+from sizing_ga.system import Array, Bus, Cap, Flow, Hourly, Operation, Running, Store, System
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,16 +86,15 @@ class Model:
         for one, other in two_way_links(system):
             if self._nettable(one, other):
                 rates[one.name], rates[other.name] = _split(rates[one.name] - rates[other.name])
-        running = {}
+        sizes = {name: each.read(values) for name, each in self._capacities.items()}
+        running: dict[str, Running] = {}
         for flow in system.flows:
             if flow.committed:
-                on = np.ones(self._steps, dtype=bool)
+                on = np.full(self._steps, float(flow.units(sizes.get(flow.size or "", 1.0))))
                 if flow.name in self._running:
-                    on = values[self._running[flow.name]] > 0.5
-                working = rates[flow.name] > 0
-                # Staying on at no output can save a start. Otherwise it means nothing.
-                starts_cost = flow.start_cost or flow.start_cost_per_size
-                running[flow.name] = on & (working.any() if starts_cost else working)
+                    on = values[self._running[flow.name]]
+                count = needed_units(flow, on, rates[flow.name])
+                running[flow.name] = count > 0 if flow.unit_size is None else count
         charge, discharge = {}, {}
         for store in system.stores:
             name = store.name
@@ -104,7 +104,7 @@ class Model:
                 _split(into - out) if lossless_store(store) else (into, out)
             )
         return Operation(
-            sizes={name: each.read(values) for name, each in self._capacities.items()},
+            sizes=sizes,
             rates=rates,
             running=running,
             unmet={
@@ -173,31 +173,18 @@ class Model:
         builder.rows([(rate, 1.0), (reached[which], -ceiling)], lower=0.0)
 
     def _add_commitment(self, flow: Flow) -> None:
-        builder, rate = self._builder, self._rates[flow.name]
-        low, high = self._size_range(flow)
-        floor = _finite(flow.asset, flow.min_load * self._each(flow.limit))
-        size = self._capacities[flow.size].column if flow.size and low < high else None
-        on = self._running[flow.name] = builder.binaries(self._steps)
-        builder.rows([(rate, 1.0), (on, -_finite(flow.asset, self._most(flow)))], upper=0.0)
-        builder.rows([(rate, 1.0), (on, -floor * low)], lower=0.0)
-        if size is not None:
-            slack = _finite(flow.asset, floor * high)
-            builder.rows([(rate, 1.0), (size, -floor), (on, -slack)], lower=-slack)
-
-        per_size = flow.start_cost_per_size / self.system.years if flow.size else 0.0
-        if flow.start_cost or per_size:
-            cost = flow.start_cost / self.system.years + per_size * low
-            now, before, times = self._successions(on)
-            start = builder.columns(len(now), 0.0, 1.0, cost * times)
-            builder.rows([(start, 1.0), (now, -1.0), (before, 1.0)], lower=0.0)
-            if per_size and size is not None:
-                # The size above its least in a step with a start, and else nothing.
-                started = builder.columns(len(now), cost=per_size * times)
-                builder.rows([(started, 1.0), (size, -1.0), (start, low - high)], lower=-high)
-
-    def _successions(self, on: Columns) -> tuple[Columns, Columns, Hourly]:
-        """Each step's column, that of a step before it, and how often the one follows the other."""
-        return on, np.roll(on, 1), 1.0
+        _finite(flow.asset, self._size_range(flow)[1])
+        timeline = self._request.timeline
+        self._running[flow.name] = Commitment(
+            self._builder,
+            self.system,
+            stand_in=np.arange(self._steps) if timeline is None else timeline.stand_in,
+            flow=flow,
+            rate=self._rates[flow.name],
+            capacity=self._capacities[flow.size] if flow.size else None,
+            limit=_finite(flow.asset, self._each(flow.limit)),
+            most=self._most(flow),
+        ).add()
 
     def _add_store(self, store: Store) -> None:
         builder, steps, hours = self._builder, self._steps, self.system.step_hours

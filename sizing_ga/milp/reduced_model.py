@@ -12,7 +12,7 @@ import numpy as np
 from sizing_ga.milp.model import Model, Request
 from sizing_ga.milp.program import Columns, Terms
 from sizing_ga.milp.timeline import Timeline
-from sizing_ga.system import Array, Cap, Hourly, Operation, Store
+from sizing_ga.system import Array, Cap, Operation, Store
 
 
 class ReducedModel(Model):
@@ -58,12 +58,6 @@ class ReducedModel(Model):
 
     def _kept(self, store: Store) -> float:
         return (1 - store.loss_per_hour) ** self.system.step_hours
-
-    def _successions(self, on: Columns) -> tuple[Columns, Columns, Hourly]:
-        now = self._timeline.stand_in
-        pairs = np.column_stack([now, np.roll(now, 1)])
-        pairs, counts = np.unique(pairs, axis=0, return_counts=True)
-        return on[pairs[:, 0]], on[pairs[:, 1]], counts.astype(float)
 
     def _add_levels(self, store: Store, taken: Terms) -> None:
         if self._timeline.day_steps:

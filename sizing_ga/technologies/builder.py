@@ -14,6 +14,7 @@ from sizing_ga.technologies.parameters import HYDROGEN
 from sizing_ga.technologies.technology import Owned, Technology
 
 GRID = "grid"
+_MOST_UNITS = 100  # as many as can fail one by one; so many act as plant with no minimum load
 
 
 @dataclass
@@ -148,6 +149,7 @@ class AssetBuilder:
         price: Hourly = 0.0,
         variable_om: Hourly = 0.0,
         co2: Hourly = 0.0,
+        one_by_one: bool = False,
         **limits: Any,
     ) -> None:
         """Add a flow whose rate is at most `limit` times the block named `size`.
@@ -155,7 +157,10 @@ class AssetBuilder:
         Per MW of rate, `ports` gives the MW of each carrier or fuel put out (negative: drawn).
         `price`, `variable_om` and `co2` are per MWh of rate, on top of any fuel's. `mode` tells
         several flows of one asset apart. `limits` are further fields of `Flow`, such as `limit`.
+        With `one_by_one`, each `step` of the size is a unit that switches on its own.
         """
+        if one_by_one:
+            limits["unit_size"] = self._unit_size(size)
         buses = {self._bus(carrier): mw for carrier, mw in ports.items()}
         self._add(
             buses, size=size, mode=mode, price=price, variable_om=variable_om, co2=co2, **limits
@@ -190,6 +195,20 @@ class AssetBuilder:
         if not any(size.name == name for size in self._system.sizes):
             raise InputError(f"its type uses the size `{block}`, which it lacks; add that block")
         return name
+
+    def _unit_size(self, block: str) -> float:
+        size = next(size for size in self._system.sizes if size.name == self._size(block))
+        if size.step is None:
+            instead = " in place of its `catalogue`, with a `max`" if size.catalogue else ""
+            raise InputError(
+                f"`one_by_one` needs the size of one unit; give `{block}` a `step`{instead}"
+            )
+        if size.maximum / size.step > _MOST_UNITS + 0.5:
+            raise InputError(
+                f"`one_by_one` switches at most {_MOST_UNITS} units, and `{block}` makes "
+                f"{size.maximum / size.step:.0f}; raise its `step`, or remove `one_by_one`"
+            )
+        return size.step
 
     def _add(
         self,

@@ -95,8 +95,8 @@ class Chp(Plant):
     """Burns a fuel for power and heat, in a fixed ratio.
 
     With `heat_only_efficiency`, any part of its firing can bypass the turbine. Both modes then
-    share the fuel input of full load, and `min_load`, starts and `variable_om` follow their sum,
-    counted as the power that this fuel would have made.
+    share the fuel input of full load, and `min_load`, starts, least times, `must_run` and
+    `variable_om` follow their sum, counted as the power that this fuel would have made.
     """
 
     fuel: FuelName = Field(description=_FUEL)

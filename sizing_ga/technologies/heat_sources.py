@@ -7,13 +7,13 @@ from pydantic import Field
 from sizing_ga.system import HEAT, POWER, Hourly
 from sizing_ga.technologies.builder import AssetBuilder
 from sizing_ga.technologies.parameters import Fee, Price, Varying
-from sizing_ga.technologies.plant import Plant, Source
+from sizing_ga.technologies.plant import Plant, Producer, Source
 from sizing_ga.technologies.sizes import AreaSize, PowerSize
 from sizing_ga.technologies.technology import register
 
 
 @register("solar_thermal")
-class SolarThermal(Source):
+class SolarThermal(Producer):
     """A collector field. Heat that is neither used nor stored is not collected."""
 
     area: AreaSize = Field(description="Collector area.")
@@ -24,8 +24,14 @@ class SolarThermal(Source):
     variable_om: Fee = Field(default=0.0, description="Upkeep per MWh of heat.")
 
     def lower(self, build: AssetBuilder) -> None:
-        limit = self.heat_yield * self.availability
-        build.flow({HEAT: 1.0}, size="area", limit=limit, variable_om=self.variable_om, solar=True)
+        build.flow(
+            {HEAT: 1.0},
+            size="area",
+            limit=self.heat_yield * self.availability,
+            variable_om=self.variable_om,
+            must_run=self.must_run,
+            solar=True,
+        )
 
 
 class _Tapped(Plant):
@@ -43,7 +49,10 @@ class _Tapped(Plant):
 
 @register("waste_heat")
 class WasteHeat(_Tapped):
-    """Heat from industry or a data centre, on offer as `availability` says. None need be taken."""
+    """Heat from industry or a data centre, on offer as `availability` says.
+
+    None need be taken, unless it `must_run`.
+    """
 
 
 @register("geothermal")

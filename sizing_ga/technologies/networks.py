@@ -225,7 +225,7 @@ class HeatNetwork(Technology):
         if self.left_out == INDIVIDUAL and (own := self.individual):
             investment = own.investment(len(variant.buildings), variant.peak_mw)
             _add_size(build, name, investment, own.lifetime, own.fixed_om)
-            build.flow(own.ports(), size=name, **fields)
+            build.flow(own.ports(), size=name, dispersed=True, **fields)
         else:
             _add_size(build, name, 0.0, None, 0.0)
             build.flow({HEAT: 1.0}, size=name, role="saving", **fields)

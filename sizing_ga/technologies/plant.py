@@ -1,4 +1,4 @@
-"""The operating keys that plant shares: availability, minimum load and start costs."""
+"""The operating keys that plant shares: availability, must-run, and how it switches."""
 
 from typing import Annotated, Any, Self
 
@@ -14,6 +14,8 @@ from sizing_ga.technologies.technology import Technology
 CONDENSING = 1.25
 FuelEfficiency = Annotated[Hourly, Varying(positive=True, most=CONDENSING)]
 PowerEfficiency = Annotated[Hourly, Varying(positive=True, most=1)]
+_Hours = Annotated[float, Quantity("h", most=8760)]
+_SWITCHING = ("min_load", "start_cost", "start_cost_per_size", "min_up", "min_down", "one_by_one")
 
 
 def refuse_gain(names: str, total: Hourly, per: str, most: float) -> None:
@@ -27,6 +29,8 @@ def refuse_gain(names: str, total: Hourly, per: str, most: float) -> None:
 class Source(Technology):
     """Plant that runs at any rate up to its capacity."""
 
+    comes_in_units = True
+
     availability: Annotated[Hourly, Varying(most=1)] = Field(
         default=1.0, description="Share of the capacity that can run."
     )
@@ -35,8 +39,16 @@ class Source(Technology):
     )
 
 
-class Plant(Source):
-    """Plant that may have a minimum load, and pay for its starts."""
+class Producer(Source):
+    """Plant whose whole output may have to be taken."""
+
+    must_run: bool = Field(
+        default=False, description="Whether it always runs at all of its available capacity."
+    )
+
+
+class Plant(Producer):
+    """Plant that may have a minimum load and least times, and pay for its starts."""
 
     min_load: Share = Field(
         default=0.0, description="Least share of the available capacity while it runs."
@@ -47,21 +59,41 @@ class Plant(Source):
     start_cost_per_size: Annotated[float, Quantity("money/MW")] = Field(
         default=0.0, description="Paid for each start, per unit of size; needs `min_load`."
     )
+    min_up: _Hours = Field(default=0.0, description="Least length of a run; needs `min_load`.")
+    min_down: _Hours = Field(default=0.0, description="Least length of a stop; needs `min_load`.")
+    one_by_one: bool = Field(
+        default=False,
+        description="Whether each `step` of its size is a unit that switches on its own; "
+        "needs `min_load`.",
+    )
 
     @model_validator(mode="after")
-    def _starts_can_happen(self) -> Self:
-        if (self.start_cost or self.start_cost_per_size) and not self.min_load:
-            raise InputError(
-                "plant that can idle at no load never pays a start cost; add `min_load` above 0"
-            )
+    def _switching_keys_have_an_effect(self) -> Self:
+        if self.must_run:
+            if given := [f"`{key}`" for key in _SWITCHING if getattr(self, key)]:
+                raise InputError(
+                    "plant that must run never switches or turns down; "
+                    f"remove `must_run`, or else {', '.join(given)}"
+                )
+        elif not self.min_load:
+            idle = [
+                effect
+                for effect, given in (
+                    ("never pays a start cost", self.start_cost or self.start_cost_per_size),
+                    ("is not held by `min_up`", self.min_up),
+                    ("is not held by `min_down`", self.min_down),
+                    ("runs no differently `one_by_one`", self.one_by_one),
+                )
+                if given
+            ]
+            if idle:
+                raise InputError(
+                    f"plant that can idle at no load {' and '.join(idle)}; add `min_load` above 0"
+                )
         return self
 
     @property
     def limits(self) -> dict[str, Any]:
         """The operating keys as arguments of a flow."""
-        return {
-            "limit": self.availability,
-            "min_load": self.min_load,
-            "start_cost": self.start_cost,
-            "start_cost_per_size": self.start_cost_per_size,
-        }
+        switching = {key: getattr(self, key) for key in _SWITCHING}
+        return {"limit": self.availability, "must_run": self.must_run, **switching}

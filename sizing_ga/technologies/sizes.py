@@ -111,13 +111,20 @@ class SizeBlock(Schema):
         return self
 
     def _range_problems(self) -> Iterator[str]:
-        ranged = (self.min, self.max, self.step) != (None, None, None)
+        ranged = (self.min, self.max) != (None, None)
         if self.catalogue:
-            if ranged or self.size is not None:
+            if ranged or (self.size, self.step) != (None, None):
                 yield "a `catalogue` lists every size; remove `size`, `min`, `max` and `step`"
         elif self.size is not None:
             if ranged:
-                yield "give either `size`, or `min`, `max` and `step`, but not both"
+                yield "give either `size`, or `min` and `max`, but not both"
+            elif (
+                self.step is not None and abs(math.remainder(self.size / self.step, 1)) > _ROUNDING
+            ):
+                yield (
+                    f"size {self.size:g} is no whole number of units of {self.step:g}; "
+                    "make `size` a multiple of `step`"
+                )
         elif self.max is None:
             yield "give `size` to fix the size, or `max` or a `catalogue` to search it"
         else:

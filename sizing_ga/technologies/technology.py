@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Self, TypeVar
+from typing import TYPE_CHECKING, ClassVar, Self, TypeVar
 
 from pydantic import Field, model_validator
 
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 class Owned(Schema):
     """Something with sizes to pay for. Each size block among its fields becomes `name.field`."""
+
+    comes_in_units: ClassVar[bool] = False  # whether units that fail or switch mean anything to it
 
     lifetime: Lifetime = Field(
         default=None, description="Years over which capex is paid off; required with any capex."
@@ -39,6 +41,15 @@ class Owned(Schema):
                 )
         elif self.lifetime is None and any(b.is_paid_off and not b.lifetime for b in blocks):
             raise InputError("capex is paid off over a lifetime; add `lifetime`, in years")
+        return self
+
+    @model_validator(mode="after")
+    def _steps_have_an_effect(self) -> Self:
+        for name, block in self.size_blocks.items():
+            if block.size is not None and block.step is not None and not self.comes_in_units:
+                raise InputError(
+                    f"only plant and pipes of a fixed `size` come in units; remove `{name}.step`"
+                )
         return self
 
 

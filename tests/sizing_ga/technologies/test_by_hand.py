@@ -358,7 +358,7 @@ def test_every_number_that_a_technology_accepts_changes_its_system(tmp_path, kin
     (asset, *_) = re.findall(rf"(\w+): {{type: {kind}\b", text)
     base = load_case(write_system(tmp_path, text, **columns))
     keys = {field.alias or name for name, field in REGISTRY[kind].model_fields.items()}
-    needs = {"start_cost": "min_load", "start_cost_per_size": "min_load"}
+    needs = dict.fromkeys(("start_cost", "start_cost_per_size", "min_up", "min_down"), "min_load")
 
     def lowered(key, value):
         changes = {f"assets.{asset}.{k}": v for k, v in ((needs.get(key, key), 0.5), (key, value))}
