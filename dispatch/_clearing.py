@@ -7,9 +7,9 @@ from dispatch._layout import (
     CHARGE,
     DISCHARGE,
     FLOW,
+    FREE,
     NONE,
     OFF,
-    ON,
     SLACK,
     UNMET,
     Design,
@@ -83,6 +83,12 @@ def cost_of(plant: Plant, design: Design, plans: Plans, index: int, block: int) 
 
 
 @inlined
+def unit_size(plant: Plant, design: Design, index: int) -> float:
+    """The size of what switches on and off in a flow."""
+    return plant.columns[index].unit_size or design.capacity[index]
+
+
+@inlined
 def load_bounds(
     plant: Plant, design: Design, lp: Simplex, plans: Plans, index: int, block: int
 ) -> tuple[Lanes, Lanes]:
@@ -100,10 +106,11 @@ def load_bounds(
     lower = upper if column.must_run else each_step(0.0)
     if column.switch != NONE:
         switch = design.switches[column.switch * plant.blocks + block]
-        least = read(plant, column.limit, block) * (column.min_load * design.capacity[index])
         upper = where(switch == OFF, 0.0, upper)
         if column.committed:
-            lower = max(lower, where(switch == ON, min(least, upper), 0.0))
+            running = read(plant, column.limit, block) * unit_size(plant, design, index) * switch
+            upper = where(switch > OFF, min(upper, running), upper)
+            lower = max(lower, where(switch == FREE, 0.0, min(running * column.min_load, upper)))
     lp.lower[index], lp.upper[index] = lower, upper
     if column.relieves != NONE:
         saved = upper * read(plant, plant.ports[column.first_port].series, block)
@@ -205,11 +212,13 @@ def _stop_counterflow(plant: Plant, design: Design, lp: Simplex, block: int, alw
 
 
 @inlined
-def open_meters(plant: Plant, meters: Meters) -> None:
+def open_meters(plant: Plant, design: Design, meters: Meters) -> None:
+    """Every rate of a flow that is built is written anew, so only the others' are wiped."""
     meters.sums[0], meters.sums[1] = 0.0, 0.0
     for index in range(len(plant.columns)):
-        meters.energy[index], meters.peak[index] = 0.0, 0.0
-        for block in range(plant.blocks if meters.records else 0):
+        meters.energy[index], meters.peak[index], kind = 0.0, 0.0, plant.columns[index].kind
+        wiped = index >= plant.flows or design.capacity[index] == 0
+        for block in range(plant.blocks if meters.records and wiped and kind < CHARGE else 0):
             meters.rates[index * plant.blocks + block] = 0.0
 
 
@@ -254,14 +263,12 @@ def clear_all(
     for store in range(len(plant.stores)):
         design.stores[store].open = 0
     choose_columns(plant, design, lp)
-    open_meters(plant, meters)
+    open_meters(plant, design, meters)
     for block in range(plant.blocks):
         always, unsettled = fix_directions, True
         while unsettled:
             clear_block(plant, design, lp, plans, block, 0, 0.0)
-            unsettled = len(plant.distances) > 0 and _stop_counterflow(
-                plant, design, lp, block, always
-            )
+            unsettled = plant.two_way and _stop_counterflow(plant, design, lp, block, always)
             always = False
         real = read(plant, plant.real, block)
         for place in range(state.active):

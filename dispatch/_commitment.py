@@ -1,173 +1,147 @@
-"""Decide when a unit with a minimum load is on, by dynamic programming.
+"""Commit a design's units, which is to decide when each of them runs, and then operate it.
 
-The state is whether the unit runs, and the level of the one store that best takes up its surplus:
-16 levels, a lane each, with costs interpolated between them. The unit and that store then take
-turns as they would in a control room. Without a store, the programme is exact.
+The program that decides sees a group's stores as one buffer, so the true stores may fail to keep
+up with it. Further attempts are then more careful, and the best is kept.
 """
 
 import math
 
 from dispatch._compiling import inlined, kernel
-from dispatch._gathers import gather
-from dispatch._lanes import PRICES, STEPS, Lanes, Rows, count, each_step, floor, where
-from dispatch._layout import (
-    NONE,
-    OFF,
-    ON,
-    SLACK_PRICE,
-    UNMET_PRICE,
-    Design,
-    Offers,
-    Plant,
-    Records,
-    Work,
-    clip,
-    read,
+from dispatch._layout import COMMIT, KEEP, NONE, SLACK_PRICE, UNMET_PRICE, Design, Plant, Work
+from dispatch._run_program import decide_group
+from dispatch._schedule import free_switches, idle_stores, lane_sum, operate, unmet_energy
+from dispatch._step_costs import cost_patterns, pool_buffer
+from dispatch._units import (
+    Units,
+    form_group,
+    in_group,
+    list_members,
+    set_switches,
+    start_costs,
 )
-from dispatch._offers import collect_offers
-from dispatch._supply import to_level
 
-_WEEK = 168.0
+# Attempts. All stores of a bus buffer its units, with mild penalties and then with harsher ones.
+# Then one store does, and the others keep their plans. With none, the plans cannot clash.
+_MILD, _HARSH, _ONE_STORE, _NEXT_STORE, _NO_STORE = range(5)
+_CARE = 100.0
 _BUFFER_HOURS = 4.0  # a store helps a unit as far as it can take its output for this long
-_WARM_UP = 30  # times as long as the store lasts, after which its first level is forgotten
-# Interpolation would spread true penalties over all levels, so the future's are milder.
-_MILD_SHORTAGE, _MILD_EXCESS = 20.0, 100.0
 
 
 @inlined
-def choose_buffer(plant: Plant, design: Design, switch: int) -> int:
-    """Of the nearest cyclic stores, the one that can take the most."""
+def _nearest_store(plant: Plant, design: Design, column: int, other_than: int) -> int:
+    """Of the stores nearest to a flow, the one that can take the most."""
     best, nearest, most = NONE, math.inf, 0.0
     for place in range(design.state[0].stores):
         index = design.order[place]
-        distance, sized = plant.distances[switch, index], design.stores[index]
+        distance, sized = plant.distances[plant.columns[column].switch, index], design.stores[index]
         takes = min(sized.power, sized.energy / _BUFFER_HOURS)
-        if distance < nearest or (distance == nearest < math.inf and takes > most):
+        nearer = distance < nearest or (distance == nearest < math.inf and takes > most)
+        if nearer and takes > 0 and index != other_than:
             best, nearest, most = index, distance, takes
     return best
 
 
-@kernel
-def _best_move(
-    offers: Offers,
-    buffer: Records,
-    hours: float,
-    step: int,
-    level: Lanes,
-    values: Rows,
-    row: int,
-    shortage: float,
-    excess: float,
-) -> tuple[Lanes, Lanes]:
-    """The least cost from each level on, over the net charges at which the step's cost bends."""
-    held, block = level * buffer.retention, step // STEPS
-    fewest = max(held * (-1 / (buffer.drain * hours)), -buffer.power)
-    most = min((buffer.energy - held) * (1 / (buffer.charge_efficiency * hours)), buffer.power)
-    per_level = (STEPS - 1) / buffer.energy if buffer.energy else 0.0
-    lowest, top, first = offers.floor.flat[step], offers.top.flat[step], offers.first[block]
-    end = offers.first[block + 1]
-    best, best_level, bend = each_step(math.inf), held, lowest
-    for candidate in range(first - 2, end):
-        if candidate >= first:
-            if offers.amount.flat[candidate * STEPS + step % STEPS] == 0:
-                continue
-            bend += offers.amount.flat[candidate * STEPS + step % STEPS]
-        charge = clip(each_step(0.0 if candidate == first - 2 else min(bend, top)), fewest, most)
-        cost = max(lowest - charge, 0.0) * excess + max(charge - top, 0.0) * shortage
-        cost += max(-charge, 0.0) * buffer.variable_om
-        beyond = charge - lowest
-        for segment in range(first, end):
-            at = segment * STEPS + step % STEPS
-            cost += clip(beyond, 0.0, offers.amount.flat[at]) * offers.price.flat[at]
-            beyond -= offers.amount.flat[at]
-        after = clip(held + to_level(buffer, charge, hours), 0.0, buffer.energy)
-        node = min(floor(after * per_level), STEPS - 2)
-        low, high = (
-            gather(values, node + row * STEPS),
-            gather(values, node + (row * STEPS + 1)),
-        )
-        total = cost * hours + low + (after * per_level - node) * (high - low)
-        best_level, best = where(total < best, after, best_level), min(total, best)
-    return best, best_level
+@inlined
+def _buffer_of(plant: Plant, design: Design, column: int, attempt: int) -> int:
+    store = NONE if attempt == _NO_STORE else _nearest_store(plant, design, column, NONE)
+    second = _nearest_store(plant, design, column, store) if attempt == _NEXT_STORE else NONE
+    return store if second == NONE else second
 
 
 @inlined
-def _offer_both_ways(plant: Plant, work: Work, index: int, bus: int) -> None:
-    """Collect offers with the unit off and on, and keep what being on adds at their floors."""
-    column, design, switches = plant.columns[index], work.design, work.design.switches
-    first, size = column.switch * plant.blocks, design.capacity[index]
-    for mode in (OFF, ON):
-        for block in range(plant.blocks):
-            switches[first + block] = mode
-        offers = work.offers_on if mode == ON else work.offers
-        collect_offers(plant, design, work.simplex, work.plans, offers, bus, True)
-    for block in range(plant.blocks):
-        least = read(plant, column.limit, block) * (column.min_load * size)
-        extra = (work.offers_on.cost[block] - work.offers.cost[block]) * plant.step_hours
-        work.offers_on.cost[block] = where(
-            least > read(plant, column.ceiling, block), math.inf, extra
-        )
-
-
-@inlined
-def _worth_at_end(design: Design, store: int, level: Lanes) -> Lanes:
-    """A level's worth at the end of a window: each rung's rise, on all below its curve."""
-    table, prices = design.endings.flat, (3 * store + 1) * PRICES
-    worth = level * table[prices]
-    for rung in range(prices + 1, prices + PRICES):
-        worth += min(level, table[rung + PRICES]) * (table[rung] - table[rung - 1])
-    return worth * (1 / design.stores[store].first_drift)
+def _order_members(plant: Plant, design: Design, units: Units, attempt: int) -> None:
+    """By the bus of their buffer, since a group shares one."""
+    for number in range(units.group[0].members):
+        member, place = units.members[number], number
+        store = _buffer_of(plant, design, member.column, attempt)
+        member.bus = NONE if store == NONE else plant.stores[store].bus
+        while place and units.members[units.order[place - 1]].bus > member.bus:
+            units.order[place], place = units.order[place - 1], place - 1
+        units.order[place] = number
 
 
 @kernel
-def commit_unit(plant: Plant, work: Work, index: int, store: int) -> None:
-    """Set the unit's switches, leaving `store`, unless NONE, free to take up the difference."""
-    design, values, steps, hours = work.design, work.values, plant.steps, plant.step_hours
-    column, buffer, scale = plant.columns[index], design.buffer[0], design.state[0].price_scale
-    buffer.energy, buffer.power, buffer.variable_om = 0.0, 0.0, 0.0
-    buffer.retention, buffer.charge_efficiency, buffer.drain = 1.0, 1.0, 1.0
-    for other in range(len(plant.stores)):
-        design.stores[other].open = other == store
-    if store != NONE:
-        fixed, sized = plant.stores[store], design.stores[store]
-        buffer.energy, buffer.power, buffer.variable_om = (
-            sized.energy,
-            sized.power,
-            fixed.variable_om,
-        )
-        buffer.retention, buffer.charge_efficiency = fixed.retention, fixed.charge_efficiency
-        buffer.drain = fixed.drain
-    lasts, rolling = buffer.energy / max(buffer.power, 1e-300), design.state[0].rolling
-    warm_up = 0 if rolling else int(min((_WARM_UP * lasts + _WEEK) / hours + 1, steps))
-    _offer_both_ways(plant, work, index, 0 if store == NONE else plant.stores[store].bus)
-    off, on = work.offers, work.offers_on
-    start = column.start_cost + column.start_cost_per_size * design.capacity[index]
+def _commit_groups(plant: Plant, work: Work, units: Units, attempt: int) -> None:
+    """Each group given the others. If there are several, once more, and grouped otherwise."""
+    design, members = work.design, units.group[0].members
+    _order_members(plant, design, units, attempt)
+    size = form_group(units, 0, members)
+    bus, laps = units.members[in_group(units, 0)].bus, 1 if size == members else 2
+    for lap in range(laps):
+        done, offset = 0, lap * (size // 2)
+        while done < members:
+            done += form_group(units, done + offset, members - done)
+            first = units.members[in_group(units, 0)]
+            if first.bus != bus:  # the last bus's stores must take up what its units now do
+                operate(plant, work, False, False)
+            bus, store = first.bus, _buffer_of(plant, design, first.column, attempt)
+            for index in range(len(plant.stores)):
+                pooled = attempt < _ONE_STORE and plant.stores[index].bus == bus
+                design.stores[index].open = design.stores[index].power > 0 and (
+                    pooled or index == store
+                )
+            pool_buffer(plant, work, units)
+            cost_patterns(plant, work, units)
+            decide_group(plant, work, units, 1.0 if attempt == _MILD else _CARE)
+            set_switches(plant, design, units, NONE)
 
-    for lane in range(STEPS):
-        values.flat[lane] = lane * buffer.energy / (STEPS - 1)
-    nodes, after_off, after_on = values[0], each_step(0.0), each_step(0.0)
-    if rolling and store != NONE:
-        after_off = after_on = -_worth_at_end(design, store, nodes)
-    mild, strict = _MILD_SHORTAGE * scale, _MILD_EXCESS * scale
-    for time in range(steps + warm_up - 1, -1, -1):
-        step = time % steps
-        values[2 * step], values[2 * step + 1] = after_off, after_on
-        shift = values.flat[2 * step * STEPS]
-        idle, _ = _best_move(off, buffer, hours, step, nodes, values, 2 * step, mild, strict)
-        runs, _ = _best_move(on, buffer, hours, step, nodes, values, 2 * step + 1, mild, strict)
-        extra = on.cost.flat[step]
-        idle, runs = idle + (max(-extra, 0.0) - shift), runs + (max(extra, 0.0) - shift)
-        after_off, after_on = min(idle, runs + start), min(idle, runs)
 
-    level, running = each_step(0.5 * buffer.energy), True
-    if rolling:
-        level = each_step(design.stores[store].start if store != NONE else 0.0)
-        running = design.was_on[column.switch]
-    mild, strict = UNMET_PRICE * scale, SLACK_PRICE * scale
-    for time in range(steps - warm_up, 2 * steps):
-        step = time % steps
-        idle, rests = _best_move(off, buffer, hours, step, level, values, 2 * step, mild, strict)
-        runs, works = _best_move(on, buffer, hours, step, level, values, 2 * step + 1, mild, strict)
-        running = count(runs + (on.cost.flat[step] + (0.0 if running else start)) < idle) > 0
-        level = works if running else rests
-        design.switches.flat[column.switch * plant.blocks * STEPS + step] = ON if running else OFF
+@inlined
+def _score(plant: Plant, work: Work) -> float:
+    """What the operation costs in the merit order, with its penalties."""
+    state, sums = work.design.state[0], work.meters.sums
+    money = lane_sum(sums, 0) + lane_sum(sums, 1) * state.carbon_weight
+    penalty = unmet_energy(plant, work) * UNMET_PRICE + state.imbalance * SLACK_PRICE
+    return money * plant.step_hours + start_costs(plant, work.design) + penalty * state.price_scale
+
+
+@inlined
+def _copy_states(units: Units, keeps: bool) -> None:
+    source, target = (units.states, units.best) if keeps else (units.best, units.states)
+    for number in range(units.group[0].members):
+        for step in range(source.shape[1]):
+            target[number, step] = source[number, step]
+
+
+@kernel
+def _commit(plant: Plant, work: Work, units: Units) -> None:
+    """The design has just been operated without minimum loads, which no commitment can beat."""
+    state, best, least, last = work.design.state[0], NONE, math.inf, NONE
+    enough = unmet_energy(plant, work) * (1 + 1e-4) + plant.steps * state.tolerance
+    imbalance, balanced = state.imbalance * (1 + 1e-4), False
+    for attempt in range(_NO_STORE + 1):
+        if attempt > _MILD and not state.stores:
+            break
+        if state.stores == 1 and _HARSH < attempt < _NO_STORE:
+            continue
+        if attempt == _NO_STORE:
+            idle_stores(plant, work)
+        _commit_groups(plant, work, units, attempt)
+        operate(plant, work, True, attempt == _NO_STORE)
+        score, last = _score(plant, work), attempt
+        if score < least or best == NONE:
+            best, least, balanced = attempt, score, state.imbalance <= imbalance
+            _copy_states(units, True)
+            if balanced and unmet_energy(plant, work) <= enough:
+                break
+        if balanced and attempt >= (_HARSH if state.stores == 1 else _NEXT_STORE):
+            break
+    if best != last:
+        _copy_states(units, False)
+        set_switches(plant, work.design, units, NONE)
+        operate(plant, work, True, False)
+
+
+@kernel
+def dispatch_design(plant: Plant, work: Work, units: Units | None, checked: bool) -> None:
+    design, state = work.design, work.design.state[0]
+    if units is not None:
+        if state.task != KEEP:
+            free_switches(plant, design, True)
+        if not state.rolling:
+            units.group[0].carried = 0
+        if state.task == COMMIT and list_members(plant, design, units):
+            operate(plant, work, True, False)
+            _commit(plant, work, units)
+            return
+    operate(plant, work, checked, False)

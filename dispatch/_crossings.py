@@ -18,8 +18,10 @@ MOST_COUPLED = 52  # the sum of their numbers must be exact
 
 
 @inlined
-def _start(hub: Hub, lp: Simplex, state: Records) -> tuple[Lanes, Lanes, Lanes, Lanes, bool]:
-    """Balance the other bus at the hub's lowest price.
+def _start(
+    hub: Hub, lp: Simplex, record: Crossings, state: Records
+) -> tuple[Lanes, Lanes, Lanes, Lanes, bool]:
+    """Balance the other bus at the hub's lowest price, and note what that costs.
 
     Returns the MW into the hub, the full units, the marginal one, how far that is from giving
     the least, and whether the bus can be balanced at all.
@@ -32,6 +34,7 @@ def _start(hub: Hub, lp: Simplex, state: Records) -> tuple[Lanes, Lanes, Lanes, 
     balances = not count((wanted < -state.tolerance) | (wanted - total > state.tolerance))
     wanted, given, full = max(wanted, 0.0), each_step(0.0), each_step(0.0)
     marginal, highest, position = each_step(0.0), each_step(-1e300), each_step(0.0)
+    record.cost[0] = 0.0
     rank(hub, hub.key, first, end)
     for place in range(first, end):
         key, below, width = hub.key[place], hub.ahead[place], hub.amount[place]
@@ -41,6 +44,7 @@ def _start(hub: Hub, lp: Simplex, state: Records) -> tuple[Lanes, Lanes, Lanes, 
         marginal, highest = where(higher, hub.number[place], marginal), where(higher, key, highest)
         position = where(higher, own, position)
         given += (hub.least[place] + own) * hub.slope[place]
+        record.cost[0] += (hub.least[place] + own) * hub.price[place]
         full = where(reached, full + hub.number[place], full)
     return given, full - marginal, marginal, position, balances
 
@@ -53,7 +57,7 @@ def walk(
 
     Returns whether that worked.
     """
-    given, full, marginal, down, balances = _start(hub, lp, state)
+    given, full, marginal, down, balances = _start(hub, lp, record, state)
     record.first_full[block], record.first_marginal[block] = full, marginal
     record.floor[block], segment = given, record.first[block]
     price, slope, up = each_step(0.0), each_step(0.0), each_step(0.0)

@@ -30,6 +30,20 @@ def store_at(_: Any, rows: Any, element: Any, values: Any) -> Any:
     return types.none(rows, types.intp, rows.vector), lower
 
 
+@intrinsic
+def row_or_lane(_: Any, rows: Any, row: Any, lane: Any) -> Any:
+    """A whole row if `lane` is None, and else that lane of it as a number."""
+    whole = lane == types.none
+
+    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+        address = row_address(context, builder, sig, args)
+        if not whole:
+            address = builder.gep(builder.bitcast(address, args[0].type), [args[2]])
+        return builder.load(address, align=4)
+
+    return (rows.vector if whole else rows.dtype)(rows, row, lane), lower
+
+
 def _addresses(builder: Any, first: Any, index: Any, size: int) -> Any:
     """Of the elements of `size` bytes at `index`."""
     lanes = index.type.count
@@ -50,12 +64,6 @@ def _gather(builder: Any, rows: Any, first: Any, index: Any) -> Any:
     return call_llvm(
         builder, name, vector, [addresses, ir.IntType(32)(bits // 8), every, vector(None)]
     )
-
-
-@intrinsic
-def gather(_: Any, rows: Any, elements: Any) -> Any:
-    """For each lane, the element that it names."""
-    return rows.vector(rows, elements), lambda c, builder, sig, args: _gather(builder, rows, *args)
 
 
 @intrinsic

@@ -1,6 +1,7 @@
 """Explicit vectors for Numba, so that speed does not hang on the auto-vectoriser.
 
-A `Lanes` value is an LLVM vector: 16 time steps in double precision, or 32 prices in single.
+A `Lanes` value is an LLVM vector: 16 time steps in double precision, or in single precision 32
+prices or 16 levels of a store.
 Arithmetic and comparisons work lane by lane, and a number stands for all lanes. LLVM maps the
 vectors onto whatever registers the processor has.
 """
@@ -50,6 +51,11 @@ class Rows:
         self.flat: Any = raw[skip : skip + size].view(dtype)
         self.lanes = lanes
         self.address = raw.ctypes.data + skip
+
+    def copy(self) -> "Rows":
+        rows = Rows(len(self.flat) // self.lanes, self.lanes, self.flat.dtype.type)
+        rows.flat[:] = self.flat
+        return rows
 
     def __getitem__(self, row: int) -> Lanes:
         return self.flat[row * self.lanes : (row + 1) * self.lanes]
@@ -228,6 +234,7 @@ def _filler(kind: Vector) -> Any:
 
 each_step = _filler(Vector(types.float64, STEPS))
 each_price = _filler(Vector(types.float32, PRICES))
+each_level = _filler(Vector(types.float32, STEPS))
 
 
 @intrinsic
@@ -282,7 +289,21 @@ def call_llvm(builder: Any, name: str, result: Any, operands: list[Any]) -> Any:
 
 @intrinsic
 def floor(_: Any, lanes: Any) -> Any:
-    name = f"llvm.floor.v{STEPS}f64"
+    name = f"llvm.floor.v{lanes.lanes}f{lanes.dtype.bitwidth}"
     return lanes(lanes), lambda c, builder, sig, args: call_llvm(
         builder, name, args[0].type, list(args)
     )
+
+
+@intrinsic
+def lowest(_: Any, lanes: Any) -> Any:
+    """The least of all lanes, as a number."""
+
+    def lower(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+        left, places = args[0], ir.VectorType(ir.IntType(32), lanes.lanes)
+        for doubling in range(lanes.lanes.bit_length() - 1, 0, -1):
+            order = places([lane ^ 2 ** (doubling - 1) for lane in range(lanes.lanes)])
+            left = lane_min(builder, left, builder.shuffle_vector(left, left, order))
+        return builder.extract_element(left, ir.IntType(32)(0))
+
+    return lanes.dtype(lanes), lower

@@ -24,8 +24,13 @@ FLOW, UNMET, SLACK, CHARGE, DISCHARGE = range(5)
 # Forms of column: 1 MW into or out of one bus, any MW on two buses, and all others.
 SINGLE, PAIRED, OTHER = range(3)
 
-# The switch of a committed unit, or of one direction of a link, in a step.
-FREE, OFF, ON = -1.0, 0.0, 1.0
+# The switch of a flow with a minimum load is the number of its units that run in a step. If it is
+# free, the flow has no minimum load. Each direction of a two-way link is free or off.
+FREE, OFF = -1.0, 0.0
+
+# Tasks: decide when units run; ignore minimum loads; keep the switches that are given; or keep the
+# stores' plans too, and only clear the steps.
+COMMIT, RELAX, KEEP, CLEAR = range(4)
 
 # Steering prices, in multiples of the dearest real offer. Each is far enough from the next that
 # no chain of efficiencies lets them change places.
@@ -41,7 +46,7 @@ SAMPLED_STEPS = 256
 LONGEST_SPAN = 32 * STEPS
 
 
-def _record(integers: str, numbers: str = "", *, indices: str = "") -> np.dtype:
+def record(integers: str, numbers: str = "", *, indices: str = "") -> np.dtype:
     """Indices are unsigned, which spares each use the check for counting from the end."""
     fields = [(name, "u4") for name in indices.split()] + [
         (name, "i8") for name in integers.split()
@@ -51,33 +56,37 @@ def _record(integers: str, numbers: str = "", *, indices: str = "") -> np.dtype:
 
 # A varying column has hourly ports. What is steady is the same in every step. `low` and `high` are
 # the buses of a single or paired column, and `sign` is a single one's MW.
-COLUMN = _record(
+COLUMN = record(
     "kind owner size limit ceiling cost merit co2 must_run relieves varying "
-    "switch committed opposite steady_cost steady_bounds form",
-    "min_load start_cost start_cost_per_size steering sign "
+    "switch committed min_up min_down opposite steady_cost steady_bounds form",
+    "min_load unit_size start_cost start_cost_per_size steering sign "
     "peak_limit peak_ceiling peak_merit peak_co2 peak_port",
     indices="first_port end_port low high",
 )
 # Active columns of one form on the same buses, as a range of places in their list.
-GROUP = _record("", indices="form low high first end")
-LISTED = _record("", "number sign")
-PORT = _record("series", indices="bus entry")
+GROUP = record("", indices="form low high first end")
+LISTED = record("", "number sign")
+PORT = record("series", indices="bus entry")
 # A store loses `drain` MWh of its level for each that it gives. Its `network` is the first bus
 # of its carrier.
-STORE = _record(
-    "bus network energy power threshold threshold_co2 allowance",
+STORE = record(
+    "bus network energy power threshold threshold_co2",
     "c_rate charge_efficiency discharge_efficiency drain retention variable_om start_share",
 )
-SURPRISE = _record("limit planned share notice")
+# What is `left` of a cap, and its `stage`, change as an operator with limited foresight goes on.
+CAP = record("stage longest_run", "most left")
+USE = record("cap column series")
+SURPRISE = record("limit planned share notice")
 # An open store is left out of the clearing. A cyclic one starts at NaN. `pool` is the store whose
 # offer stands in for this one. One that `stood_in` may still be in a kept basis.
-SIZED_STORE = _record(
+SIZED_STORE = record(
     "stands_in stood_in open planned pool",
     "energy power pool_power pool_left duration start first_drift",
 )
-BUFFER = _record("", "energy power retention charge_efficiency drain variable_om")
-DESIGN = _record(
-    "active groups stores failed rolling "
+DESIGN = record(
+    "active groups stores failed rolling task "
+    "overdrawn "  # whether the last schedule left a shortage while a store held back
+    "visit round queued "  # numbers of the last search for a detour and of its column; its places
     "unpenalised "  # groups
     "cleared "  # blocks whose basis is kept
     "foresees "  # neither in a window nor drawing an outlook, where each store needs its own curves
@@ -90,7 +99,11 @@ DESIGN = _record(
 )
 # Its series of MW into the hub and into the other bus; whether it is priced and bounded anew for
 # each block; and whether it is out of its listed order.
-UNIT = _record("own other repriced rebounded strays", indices="column")
+UNIT = record("own other repriced rebounded strays", indices="column")
+# How a search reached a place: from which other, and by changing which value of which `kind`.
+# For each MW that is mended, that value takes `change`, the place needs `need`, and the path so far
+# allows at most `most` MW.
+DETOUR = record("visit parent kind value", "change need most")
 
 
 class Plant(NamedTuple):
@@ -107,7 +120,10 @@ class Plant(NamedTuple):
     ports: Records
     stores: Records
     surprises: Records
+    caps: Records
+    uses: Records
     distances: Any  # [switch, store]: links between a unit and a store that can buffer it
+    two_way: bool  # whether any link is
     flows: int
     steps: int
     blocks: int
@@ -124,9 +140,7 @@ class Design(NamedTuple):
     order: Any  # the stores that are built, in the order of their scheduling
     neighbours: Any  # those that stand in on the bus of the one being scheduled
     switches: Rows  # [switch, block]
-    was_on: Any  # per switch, before a window
     endings: Rows  # [store, (two ladders, curves)]: on which a window ends
-    buffer: Records  # a single BUFFER: the store that the unit being committed leans on
 
 
 class Simplex(NamedTuple):
@@ -182,6 +196,7 @@ class Crossings(NamedTuple):
 
     # By block, at the hub's lowest price:
     floor: Rows  # MW into the hub
+    cost: Rows  # of the block in hand alone
     first_full: Rows
     first_marginal: Rows
     first: Any  # its first row of segments
@@ -280,11 +295,11 @@ class Work(NamedTuple):
     hub: Hub
     crossings: Crossings
     offers: Offers
-    offers_on: Offers  # with the unit that is being committed on
-    values: Rows  # [step, off or on]: that unit's costs to come, by its buffer's level
     curves: Curves
     plans: Plans
     meters: Meters
+    detours: Records  # [step, bus or store]: of DETOUR
+    queue: Any  # of places among the detours
 
 
 class Foresight(NamedTuple):
@@ -293,8 +308,10 @@ class Foresight(NamedTuple):
     limited: bool
     window: Plant
     work: Work
+    units: Any
     curves: Any
     levels: Any
+    budgets: Any
 
 
 @inlined

@@ -36,7 +36,7 @@ def _guided_lap(
         )
         level = run_span(curves, span, level, store.retention, energy)
         if valued:
-            note_worth(curves, store, span, opening, energy)
+            note_worth(curves, span, opening)
         if repeats and level == before:
             return curves.level.flat[plant.steps - 1]
         span = span + 1 if span + 1 < spans else 0

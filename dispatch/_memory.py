@@ -10,8 +10,8 @@ import numpy as np
 
 from dispatch._lanes import PRICES, STEPS, Rows
 from dispatch._layout import (
-    BUFFER,
     DESIGN,
+    DETOUR,
     GROUP,
     LISTED,
     LONGEST_SPAN,
@@ -30,6 +30,7 @@ from dispatch._layout import (
     Simplex,
     Work,
 )
+from dispatch._units import Units, allocate_units
 
 _KEPT_BYTES = 2**26  # of bases, for each thread
 _LONGEST_LAG = 6
@@ -63,11 +64,12 @@ def _allocate_simplex(plant: Plant) -> Simplex:
     )
 
 
-def allocate(plant: Plant, *, records: bool = False, days: int = 0) -> Work:
+def _allocate(plant: Plant, records: bool, days: int) -> Work:
     buses, columns, stores = len(plant.demand), len(plant.columns), len(plant.stores)
     blocks = plant.blocks
     segments, steps = 3 * columns + 8, blocks * STEPS if stores else 0
-    committed_blocks = blocks if plant.columns["committed"].any() else 0
+    records = records or stores > 1 or len(plant.caps) > 0
+    places = plant.steps * (buses + stores) if stores > 1 else 0
 
     design = Design(
         state=np.zeros(1, DESIGN),
@@ -76,14 +78,13 @@ def allocate(plant: Plant, *, records: bool = False, days: int = 0) -> Work:
         order=np.zeros(stores, np.int64),
         neighbours=np.zeros(stores, np.int64),
         switches=Rows(len(plant.distances) * blocks),
-        was_on=np.zeros(len(plant.distances), np.bool_),
         endings=Rows(3 * stores, PRICES, np.float32),
-        buffer=np.zeros(1, BUFFER),
     )
     hub = Hub(np.zeros(columns + 1, UNIT), **_rows(columns, " ".join(Hub._fields[1:])))
-    walked, most = blocks if buses == 2 and not len(plant.distances) else 0, segments - columns
+    walked, most = blocks if buses == 2 and not plant.two_way else 0, segments - columns
     crossings = Crossings(
         **_rows(walked, "floor first_full first_marginal"),
+        cost=Rows(1),
         first=np.zeros(blocks + 1, np.int64),
         ahead=Rows(walked * columns),
         price=Rows(most),
@@ -91,14 +92,11 @@ def allocate(plant: Plant, *, records: bool = False, days: int = 0) -> Work:
         **_rows(walked * most, "marginal entering", dtype=np.float32),
         most=most,
     )
-    offers, offers_on = (
-        Offers(
-            first=np.zeros(length + 1, np.int64),
-            **_rows(length * segments + 1, "price start amount", dtype=np.float32),
-            most=segments,
-            **_rows(length, "floor top cost"),
-        )
-        for length in (blocks, committed_blocks)
+    offers = Offers(
+        first=np.zeros(blocks + 1, np.int64),
+        **_rows(blocks * segments + 1, "price start amount", dtype=np.float32),
+        most=segments,
+        **_rows(blocks, "floor top cost"),
     )
     spans, in_span = steps + 1, min(blocks, LONGEST_SPAN // STEPS) + 1
     supply = Rows(steps, PRICES, np.float32)
@@ -131,28 +129,23 @@ def allocate(plant: Plant, *, records: bool = False, days: int = 0) -> Work:
         rates=Rows(columns * blocks if records else 0),
         **_rows(columns, "energy peak"),
     )
-    values = Rows(2 * STEPS * committed_blocks)
-    return Work(
-        design,
-        _allocate_simplex(plant),
-        hub,
-        crossings,
-        offers,
-        offers_on,
-        values,
-        curves,
-        plans,
-        meters,
-    )
+    simplex, detours = _allocate_simplex(plant), np.zeros(places, DETOUR)
+    queue = np.zeros(places, np.int64)
+    return Work(design, simplex, hub, crossings, offers, curves, plans, meters, detours, queue)
+
+
+Memory = tuple[Work, Units | None]
 
 
 @lru_cache(maxsize=6)
-def _idle(*shape: object) -> queue.SimpleQueue[Work]:
+def _idle(*shape: object) -> queue.SimpleQueue[Memory]:
     return queue.SimpleQueue()
 
 
 @contextmanager
-def borrowed(plant: Plant, *, records: bool = False, window: bool = False) -> Iterator[Work]:
+def borrowed(
+    plant: Plant, *, records: bool = False, window: bool = False, days: int = 0
+) -> Iterator[Memory]:
     """Kernels overwrite all that they read, but for the matrix's zeros and a window's flag."""
     counts = (
         plant.steps,
@@ -160,12 +153,16 @@ def borrowed(plant: Plant, *, records: bool = False, window: bool = False) -> It
         len(plant.demand),
         len(plant.stores),
         len(plant.distances),
+        plant.two_way,
+        len(plant.caps) > 0,
     )
-    pattern = (plant.ports["entry"].tobytes(), plant.columns["committed"].tobytes())
-    idle = _idle(*counts, *pattern, records, window)
+    switching = (plant.columns[key] for key in ("committed", "min_up", "min_down", "unit_size"))
+    pattern = (part.tobytes() for part in (plant.ports["entry"], *switching))
+    idle = _idle(*counts, *pattern, records, window, days)
     try:
-        work = idle.get_nowait()
+        memory = idle.get_nowait()
     except queue.Empty:
-        work = allocate(plant, records=records)
-    yield work
-    idle.put(work)
+        work = _allocate(plant, records, days)
+        memory = work, allocate_units(plant, work.offers.most)
+    yield memory
+    idle.put(memory)

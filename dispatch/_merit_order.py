@@ -1,4 +1,4 @@
-"""Merit order without the simplex, for one bus or two and no switches.
+"""Merit order without the simplex, for one bus or two and no two-way link.
 
 A survey lists what the units offer to the hub, and every step is then cleared from that record.
 Whatever is out of the ordinary, such as a bus that cannot be balanced, is left to the simplex:
@@ -18,6 +18,7 @@ from dispatch._lanes import Lanes, count, each_step, where
 from dispatch._layout import (
     NONE,
     SHORTAGE,
+    SLACK_PRICE,
     Crossings,
     Hub,
     Offers,
@@ -90,16 +91,35 @@ def _list_offers(
     offers.first[block + 1] = row
 
 
+@inlined
+def _cost_at_floor(
+    hub: Hub, record: Crossings, state: Records, block: int, floor: Lanes, reach: float
+) -> Lanes:
+    """What the step costs when the stores take the least that they can. Offers must be ranked."""
+    wanted, cost = max(-reach - floor, 0.0), max(floor - reach, 0.0) * SLACK_PRICE
+    cost, left = cost * state.price_scale, wanted
+    for place in range(state.singles):
+        taken = clip(wanted - hub.ahead[place], 0.0, hub.amount[place])
+        taken = where(hub.price[place] < state.dearest, taken, 0.0)
+        cost, left = cost + (hub.least[place] + taken) * hub.price[place], left - taken
+    if state.units > state.singles:
+        cost += record.cost[0]
+        for segment in range(record.first[block], record.first[block + 1]):
+            taken = clip(left, 0.0, record.amount[segment])
+            cost, left = cost + taken * record.price[segment - record.first[block]], left - taken
+    return cost + where(left > state.tolerance, left, 0.0) * state.dearest
+
+
 @kernel
-def survey_hub(plant: Plant, work: Work, bus: int, store: int) -> bool:
-    """Collect the offers to the open stores of a bus.
+def survey_hub(plant: Plant, work: Work, bus: int, store: int, costed: bool) -> bool:
+    """Collect the offers to the open stores of a bus, and if `costed` the cost at their floor.
 
     For a `store` under the priority rule, set `curves.most` to what it trades at its threshold.
     """
     design, lp, hub, record = work.design, work.simplex, work.hub, work.crossings
     state, reach = design.state[0], open_power(design)
     state.surveyed = 0
-    if lp.buses > 2 or len(plant.distances):
+    if lp.buses > 2 or plant.two_way:
         return False
     list_units(plant, design, lp, hub, work.plans, bus)
     if state.units - state.singles > MOST_COUPLED:
@@ -124,8 +144,10 @@ def survey_hub(plant: Plant, work: Work, bus: int, store: int) -> bool:
             price = min(price, SHORTAGE * state.price_scale)
             wanted = clip(floor + _supply_under(hub, record, state, block, price), -power, power)
             work.curves.most[block] = to_level(fixed, wanted, plant.step_hours)
-        elif reach > 0:
+        elif reach > 0 or costed:
             _list_offers(hub, record, state, work.offers, block, floor, reach)
+        if costed:
+            work.offers.cost[block] = _cost_at_floor(hub, record, state, block, floor, reach)
     state.surveyed = not state.stand_ins
     return True
 
@@ -137,9 +159,9 @@ def clear_hub(plant: Plant, work: Work) -> bool:
     state, meters = design.state[0], work.meters
     for store in range(len(plant.stores)):
         design.stores[store].open = 0
-    if not (state.surveyed or survey_hub(plant, work, 0, NONE)):
+    if not (state.surveyed or survey_hub(plant, work, 0, NONE, False)):
         return False
-    open_meters(plant, meters)
+    open_meters(plant, design, meters)
     unmet, coupled = plant.flows + state.hub, state.units > state.singles
     for block in range(plant.blocks):
         load_units(plant, design, lp, hub, work.plans, block, state.singles)

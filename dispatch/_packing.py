@@ -9,7 +9,7 @@ import numpy as np
 from dispatch import _layout as layout
 from dispatch._lanes import STEPS, Rows
 from dispatch._layout import NONE, Plant
-from dispatch.parts import Array, Bus, Flow, Hourly, Store
+from dispatch.parts import Array, Bus, Cap, Flow, Hourly, Store
 
 _IN_ORDER = itemgetter(*layout.COLUMN.names or ())
 _LEAST_RETENTION = 1e-18  # kernels divide by it, and by its 16th power
@@ -111,6 +111,9 @@ class _Columns:
             "committed": flow.committed,
             "opposite": _index(flow.opposite),
             "min_load": flow.min_load,
+            "min_up": min(max(flow.min_up, 1), self.table.steps),
+            "min_down": min(max(flow.min_down, 1), self.table.steps),
+            "unit_size": flow.unit_size or 0.0,
             "start_cost": flow.start_cost,
             "start_cost_per_size": flow.start_cost_per_size,
             "varying": any(series >= self.table.constants for series in shares),
@@ -140,7 +143,6 @@ def _store_record(
         _index(store.power),
         NONE if store.threshold is None else table.add(store.threshold),
         table.add(store.threshold_co2),
-        store.allowance,
         store.c_rate,
         store.charge_efficiency,
         store.discharge_efficiency,
@@ -152,7 +154,7 @@ def _store_record(
 
 
 def _distances(unit: Flow, flows: Sequence[Flow], stores: Sequence[Store]) -> list[float]:
-    """Flows between the unit and each cyclic store. A bus with an open outlet needs no buffer."""
+    """Flows between the unit and each store. A bus with an open outlet needs no buffer."""
     outlets = {
         bus
         for flow in flows
@@ -168,7 +170,7 @@ def _distances(unit: Flow, flows: Sequence[Flow], stores: Sequence[Store]) -> li
         distance |= dict.fromkeys(reached, hops)
         touching = [flow.ports for flow in flows if reached & flow.ports.keys()]
         reached = {bus for ports in touching for bus in ports} - outlets - distance.keys()
-    return [distance.get(s.bus, np.inf) if s.start_share is None else np.inf for s in stores]
+    return [distance.get(store.bus, np.inf) for store in stores]
 
 
 def _mark_steady(records: layout.Records, constants: int) -> None:
@@ -182,18 +184,26 @@ def _mark_steady(records: layout.Records, constants: int) -> None:
 
 
 def pack(
-    buses: Sequence[Bus], flows: Sequence[Flow], stores: Sequence[Store], steps: int, hours: float
+    buses: Sequence[Bus],
+    flows: Sequence[Flow],
+    stores: Sequence[Store],
+    steps: int,
+    hours: float,
+    caps: Sequence[Cap] = (),
 ) -> Plant:
-    """Columns are the flows, each bus's unmet demand, the slacks, and two for each store."""
+    """Columns are the flows, each bus's unmet demand, the slacks, and two for each store.
+
+    The merit of a flow under a cap gets a series of its own, which the cap's price is added to.
+    """
     forced = {store.bus for store in stores}
     forced.update(bus for f in flows if f.must_run or f.saving or f.committed for bus in f.ports)
     count = len(flows) + len(buses) + 2 * len(forced) + 2 * len(stores)
-    ports = sum(len(flow.ports) for flow in flows)
+    ports = sum(len(flow.ports) for flow in flows) + sum(len(cap.usage) for cap in caps)
     table = _Table(steps, constants=8 + 7 * len(flows) + ports + len(buses) + 2 * len(stores))
     columns = _Columns(table, count, len(buses))
     distances: list[list[float]] = []
     surprises = []
-    for flow in flows:
+    for index, flow in enumerate(flows):
         switch = NONE
         if flow.committed or flow.opposite is not None:
             switch = len(distances)
@@ -207,6 +217,8 @@ def pack(
                 (limit, table.add(planned), table.add(share), int(notice_hours / hours))
             )
             own = {"limit": limit, "peak_limit": _peak(planned)}
+        if any(index in cap.usage for cap in caps):
+            own["merit"] = table.add_own(np.array(flow.cost))
         columns.add(layout.FLOW, flow, relieves=relieves, switch=switch, **own)
     demands = [0.0 if bus.demand is None else bus.demand for bus in buses]
     for index, (bus, demand) in enumerate(zip(buses, demands, strict=True)):
@@ -222,6 +234,8 @@ def pack(
     _mark_steady(records, table.constants)
     store_records = np.array([_store_record(s, buses, table, hours) for s in stores], layout.STORE)
     demand_rows = np.array([table.add(demand) for demand in demands], np.int64)
+    uses = [(n, flow, table.add(use)) for n, c in enumerate(caps) for flow, use in c.usage.items()]
+    limits = [(0, records["min_up"][list(cap.usage)].max(initial=1), cap.most, 0.0) for cap in caps]
     zero, real = table.add(0.0), table.add_own(1.0)
     penalised = np.isin(records["kind"], (layout.UNMET, layout.SLACK))
     grouped = np.lexsort((records["high"], records["low"], records["form"], penalised))
@@ -237,12 +251,22 @@ def pack(
         ports=np.array(columns.ports, layout.PORT),
         stores=store_records,
         surprises=np.array(surprises, layout.SURPRISE),
+        caps=np.array(limits, layout.CAP),
+        uses=np.array(uses, layout.USE),
         distances=np.array(distances, dtype=float).reshape(len(distances), len(stores)),
+        two_way=any(flow.opposite is not None for flow in flows),
         flows=len(flows),
         steps=steps,
         blocks=table.blocks,
         step_hours=float(hours),
         peak_demand=sum(_peak(demand) for demand in demands),
+    )
+
+
+def own_copy(plant: Plant) -> Plant:
+    """For one thread to write the prices of caps into."""
+    return plant._replace(
+        table=plant.table.copy(), columns=plant.columns.copy(), caps=plant.caps.copy()
     )
 
 

@@ -23,11 +23,17 @@ from dispatch._supply import (
 )
 
 
+@kernel
+def survey(plant: Plant, work: Work, bus: int, costed: bool) -> None:
+    """Collect the offers to the open stores of a bus, by the quickest way that can."""
+    if not survey_hub(plant, work, bus, NONE, costed):
+        collect_offers(plant, work.design, work.simplex, work.plans, work.offers, bus, costed)
+
+
 @inlined
 def _turn_to_bus(plant: Plant, work: Work, bus: int) -> None:
     design, curves = work.design, work.curves
-    if not survey_hub(plant, work, bus, NONE):
-        collect_offers(plant, design, work.simplex, work.plans, work.offers, bus, False)
+    survey(plant, work, bus, False)
     design.state[0].tabled = NONE
     for block in range(plant.blocks):
         curves.others[block] = 0.0
@@ -116,7 +122,7 @@ def prioritise_store(plant: Plant, work: Work, index: int) -> None:
     design, curves = work.design, work.curves
     for other in range(len(plant.stores)):
         design.stores[other].open = other == index
-    if not survey_hub(plant, work, plant.stores[index].bus, index):
+    if not survey_hub(plant, work, plant.stores[index].bus, index, False):
         follow_threshold(plant, design, work.simplex, curves, work.plans, index)
     start = run_store(plant, design, curves, index, NONE, False)
     adopt_plan(plant, design, curves, work.plans, index, start, False, 0.0)

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable
 
+from dispatch._commitment import dispatch_design
 from dispatch._compiling import entry_point, inlined, kernel, source_digest
 from dispatch._lanes import STEPS, Lanes, each_step
-from dispatch._layout import FLOW, NONE, ON, Design, Foresight, Plant, Work
+from dispatch._layout import CLEAR, FLOW, NONE, Design, Foresight, Plant, Work
 from dispatch._rolling import roll
-from dispatch._schedule import dispatch_design, free_switches, idle_stores, lane_sum, settle
+from dispatch._schedule import idle_stores, lane_sum, settle
+from dispatch._units import Units, start_costs
 from dispatch.parts import Array, Totals
 
-_DRAW = 10  # times all that is limited: the most that flows draw from an allowance
 _UNLIMITED = 100  # times all that is limited, so that an unlimited flow has a finite bound
 
 
@@ -31,7 +32,7 @@ def _size_flows(plant: Plant, design: Design, sizes: Array, row: int, weight: fl
 
 
 @inlined
-def _size_stores(plant: Plant, design: Design, sizes: Array, row: int, limited: float) -> float:
+def _size_stores(plant: Plant, design: Design, sizes: Array, row: int) -> float:
     """Orders the stores by how long they last, unless they go by priority. Returns their MW."""
     built, total = 0, 0.0
     for index in range(len(plant.stores)):
@@ -46,9 +47,6 @@ def _size_stores(plant: Plant, design: Design, sizes: Array, row: int, limited: 
         if sized.power <= 0 and not sized.start > 0:
             continue
         sized.duration, place = sized.energy / sized.power, built
-        if store.allowance:
-            # It gives no more than flows can draw, and goes first: its value is the steadiest.
-            sized.power, sized.duration = min(sized.power, limited), math.inf
         while place and store.threshold == NONE:
             if design.stores[design.order[place - 1]].duration >= sized.duration * (1 - 1e-9):
                 break
@@ -64,7 +62,7 @@ def _size_stores(plant: Plant, design: Design, sizes: Array, row: int, limited: 
 def _size_design(plant: Plant, design: Design, sizes: Array, row: int, weight: float) -> None:
     state = design.state[0]
     limited = _size_flows(plant, design, sizes, row, weight)
-    limited += _size_stores(plant, design, sizes, row, _DRAW * limited)
+    limited += _size_stores(plant, design, sizes, row)
     state.carbon_weight, state.failed, state.unlimited = weight, 0, _UNLIMITED * limited
     state.tolerance = max(1e-14 * state.unlimited, 1e-10 * plant.peak_demand)
 
@@ -104,30 +102,17 @@ def _read_stores(plant: Plant, work: Work, totals: Totals, row: int) -> None:
             )
 
 
-@inlined
-def _count_starts(plant: Plant, design: Design, switch: int) -> int:
-    first, switches = switch * plant.blocks * STEPS, design.switches.flat
-    starts, before = 0, switches[first + plant.steps - 1]
-    for at in range(first, first + plant.steps):
-        starts, before = starts + (switches[at] == ON and before != ON), switches[at]
-    return starts
-
-
 @kernel
 def _read_meters(plant: Plant, work: Work, totals: Totals, row: int) -> None:
     meters, state, hours = work.meters, work.design.state[0], plant.step_hours
     totals.cost[row], totals.co2[row] = (
-        lane_sum(meters.sums, 0) * hours,
+        lane_sum(meters.sums, 0) * hours + start_costs(plant, work.design),
         lane_sum(meters.sums, 1) * hours,
     )
     totals.imbalance[row] = math.nan if state.failed else state.imbalance
     for index in range(plant.flows):
         size, peak = plant.columns[index].size, _lane_max(meters.peak, index)
         totals.energy[row, index] = lane_sum(meters.energy, index) * hours
-        column = plant.columns[index]
-        if column.committed:
-            each = column.start_cost + column.start_cost_per_size * work.design.capacity[index]
-            totals.cost[row] += each * _count_starts(plant, work.design, column.switch)
         if size != NONE:
             totals.used[row, size] = max(totals.used[row, size], peak)
         elif peak > state.unlimited / 2:
@@ -139,6 +124,13 @@ def _read_meters(plant: Plant, work: Work, totals: Totals, row: int) -> None:
 
 
 @inlined
+def _keep_plans(plant: Plant, work: Work) -> None:
+    idle_stores(plant, work)
+    for place in range(work.design.state[0].stores):
+        work.design.stores[work.design.order[place]].planned = 1
+
+
+@inlined
 def _dispatch_rolling(plant: Plant, work: Work, foresight: Foresight, row: int) -> None:
     """Windows seldom hold plans that clash, so they are checked only if the whole shows one."""
     for index in range(len(plant.stores)):
@@ -146,34 +138,43 @@ def _dispatch_rolling(plant: Plant, work: Work, foresight: Foresight, row: int) 
             work.design.stores[index].start = foresight.levels[row, index]
     for checked in (False, True):
         idle_stores(plant, work)
-        free_switches(plant, work)
-        roll(plant, work, foresight.window, foresight.work, foresight.curves, row, checked)
+        window, ahead, units = foresight.window, foresight.work, foresight.units
+        roll(plant, work, window, ahead, units, foresight.curves, foresight.budgets, row, checked)
         if settle(plant, work):
             break
 
 
-def _entry(digest: int) -> Callable[..., int]:
+def _entry(name: str, digest: int) -> Callable[..., int]:
     def run(
         plant: Plant,
         work: Work,
+        units: Units | None,
         foresight: Foresight,
+        task: int,
         sizes: Array,
         weights: Array,
         totals: Totals,
         first: int,
         end: int,
     ) -> int:
+        work.design.state[0].task = task
         for row in range(first, end):
             _size_design(plant, work.design, sizes, row, weights[row])
-            if foresight.limited:
+            if task == CLEAR:
+                _keep_plans(plant, work)
+                settle(plant, work)
+            elif foresight.limited:
                 _size_design(foresight.window, foresight.work.design, sizes, row, weights[row])
                 _dispatch_rolling(plant, work, foresight, row)
             else:
-                dispatch_design(plant, work, True)
+                dispatch_design(plant, work, units, True)
             _read_meters(plant, work, totals, row)
         return digest
 
+    run.__qualname__ = name  # and so cache files of its own, which two processes cannot mix up
     return entry_point(run)
 
 
-run_designs = _entry(source_digest())
+# Each is compiled on first use. A plant with no `units` so never waits for the code of commitment.
+_DIGEST = source_digest()
+run_linear, run_committed = _entry("linear", _DIGEST), _entry("committed", _DIGEST)

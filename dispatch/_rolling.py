@@ -4,11 +4,13 @@ A window ends on the curves of an outlook, which stand for the season beyond it.
 a flow's availability cuts a plan short, and is then taken to last.
 """
 
+from dispatch._budgets import BY_BUDGET, affordable, price_window, spend
+from dispatch._commitment import dispatch_design
 from dispatch._compiling import inlined, kernel
 from dispatch._lanes import PRICES, STEPS
-from dispatch._layout import NONE, ON, Plant, Work, element
+from dispatch._layout import NONE, Plant, Work, element
 from dispatch._price_ladder import close_ladder
-from dispatch._schedule import dispatch_design
+from dispatch._units import Units, carry_over
 from dispatch.parts import Array
 
 
@@ -33,7 +35,7 @@ def _look_ahead(plant: Plant, window: Plant, now: int) -> int:
             if share != actual[element(plant, surprise.share, step)]:
                 holds = min(holds, ahead)
     for ahead in range(window.blocks * STEPS):
-        known[element(window, plant.real, ahead)] = ahead < holds
+        known[element(window, plant.real, ahead)] = ahead < window.steps
     return holds
 
 
@@ -59,7 +61,15 @@ def _end_on_outlook(
 
 @kernel
 def roll(
-    plant: Plant, work: Work, window: Plant, ahead: Work, outlook: Array, row: int, checked: bool
+    plant: Plant,
+    work: Work,
+    window: Plant,
+    ahead: Work,
+    units: Units | None,
+    outlook: Array,
+    budgets: Array,
+    row: int,
+    checked: bool,
 ) -> None:
     """Fill `work` with plans and switches. Stores start at the levels in `work.design`."""
     design, now = ahead.design, 0
@@ -70,13 +80,19 @@ def roll(
         last = (design.order[place] + 1) * plant.blocks - 1  # the block that holds any padding
         work.plans.level[last], work.plans.net_charge[last] = 0.0, 0.0
         work.design.stores[design.order[place]].planned = 1
-    for switch in range(len(plant.distances)):
-        design.was_on[switch] = True
-    design.state[0].rolling = 1
+    design.state[0].rolling, design.state[0].task, holds = 1, work.design.state[0].task, 0
+    for number in range(len(plant.caps)):
+        plant.caps[number].left, plant.caps[number].stage = plant.caps[number].most, BY_BUDGET
     while now < plant.steps:
-        holds = _look_ahead(plant, window, now)
+        if units is not None:
+            carry_over(units, holds, plant.steps - now)
+        known, holds = _look_ahead(plant, window, now), 0
         _end_on_outlook(plant, window, ahead, outlook, row, now)
-        dispatch_design(window, ahead, checked)
+        while not holds:
+            price_window(plant, window, budgets[row], now)
+            dispatch_design(window, ahead, units, checked or len(plant.caps) > 0)
+            holds = affordable(plant, window, ahead, budgets[row], now, known)
+        spend(plant, window, ahead, now, holds)
         for place in range(design.state[0].stores):
             index = design.order[place]
             to, source = index * plant.blocks * STEPS + now, index * window.blocks * STEPS
@@ -90,6 +106,5 @@ def roll(
                 to, source = switch * plant.blocks * STEPS + now, switch * window.blocks * STEPS
                 for step in range(holds):
                     work.design.switches.flat[to + step] = design.switches.flat[source + step]
-                design.was_on[switch] = design.switches.flat[source + holds - 1] == ON
         now += holds
     work.design.state[0].failed |= design.state[0].failed

@@ -1,10 +1,10 @@
-"""Dispatch one design: commit its units, schedule its stores in turn, then clear every step."""
+"""Operate a design whose switches are set: schedule its stores, then clear every step."""
 
 import math
 
 from dispatch._clearing import clear_all
-from dispatch._commitment import choose_buffer, commit_unit
 from dispatch._compiling import inlined, kernel
+from dispatch._detours import find_detours
 from dispatch._lanes import STEPS, Lanes, count, each_step, where
 from dispatch._layout import FREE, NONE, OFF, SLACK, Design, Plant, Work, read
 from dispatch._merit_order import clear_hub
@@ -15,8 +15,9 @@ from dispatch._supply import can_share
 # for the shorter ones as an offer at the value of its energy, then back up on what is left.
 # Stores that share a table are valued together, as a pool.
 # In turn: each on what the others leave, which never makes a plan worse or impossible.
-BY_VALUE, VALUE_ONLY, IN_TURN = range(3)
+BY_VALUE, IN_TURN = range(2)
 _MENDS = 3
+_TRIFLE = 1e-5  # of the peak demand for all steps: detours that leave the plans' cost as it was
 _LAPS_UP = 4
 # Valuing a store clears the whole network once more. Beyond the longest of a network's stores, that
 # gains next to nothing, so the others wait for their turn on the way up.
@@ -121,11 +122,11 @@ def _first_waiting(plant: Plant, design: Design, place: int) -> int:
 @kernel
 def _schedule_stores(plant: Plant, work: Work, way: int) -> None:
     design, bus, last = work.design, NONE, work.design.state[0].stores - 1
-    first, pooled, settled = 0, 0, False
+    first, pooled, settled, design.state[0].overdrawn = 0, 0, False, 0
     while first <= last:
         end = _gather_pool(plant, design, first) if way == BY_VALUE else first + 1
         if not (way == BY_VALUE and _can_wait(plant, design, first, end)):
-            valued = way == VALUE_ONLY or (way == BY_VALUE and first < last)
+            valued = way == BY_VALUE and first < last
             spread = _spread(plant, design, first, end) if way == BY_VALUE else 0.0
             bus, settled = guide_stores(plant, work, first, end, valued, spread, bus), not valued
         pooled, first = pooled or end, end
@@ -138,33 +139,10 @@ def _schedule_stores(plant: Plant, work: Work, way: int) -> None:
             bus = guide_stores(plant, work, place, place + 1, False, 0.0, bus)
         # A short store may have counted on energy that the long one turned out not to have.
         short = _overdrawn(plant, work)
+        design.state[0].overdrawn = short > 0
         if not (0 < short < 0.7 * before or (outweighed and not lap)):
             break
         before = short or math.inf
-
-
-@kernel
-def _commit_units(plant: Plant, work: Work, buffered: bool) -> None:
-    """Commit each unit given the others, twice if there are several.
-
-    With `buffered`, each has a store to lean on, and the longer stores stand in at their value.
-    """
-    design, units = work.design, 0
-    for lap in range(2):
-        for index in range(plant.flows):
-            column = plant.columns[index]
-            if column.committed and design.capacity[index] > 0:
-                units += 1
-                store = choose_buffer(plant, design, column.switch) if buffered else NONE
-                longer = buffered
-                for place in range(design.state[0].stores):
-                    longer = longer and design.order[place] != store
-                    design.stores[design.order[place]].stands_in = longer
-                commit_unit(plant, work, index, store)
-        if units < 2 and not lap:
-            break
-    for index in range(len(plant.stores)):
-        design.stores[index].stands_in = 0
 
 
 @inlined
@@ -175,16 +153,23 @@ def idle_stores(plant: Plant, work: Work) -> None:
         sized.planned, sized.stood_in, sized.pool = 0, 0, index
 
 
-@inlined
-def free_switches(plant: Plant, work: Work) -> bool:
-    """Returns whether the design has a unit to commit."""
-    any_unit = False
+@kernel
+def free_switches(plant: Plant, design: Design, committed: bool) -> None:
+    """Those of the flows with a minimum load, or else those of the links."""
     for index in range(plant.flows):
-        column, built = plant.columns[index], work.design.capacity[index] > 0
-        any_unit = any_unit or (built and column.committed == 1)
-        for block in range(plant.blocks if column.switch != NONE else 0):
-            work.design.switches[column.switch * plant.blocks + block] = FREE if built else OFF
-    return any_unit
+        column, built = plant.columns[index], design.capacity[index] > 0
+        chosen = column.switch != NONE and column.committed == committed
+        for block in range(plant.blocks if chosen else 0):
+            design.switches[column.switch * plant.blocks + block] = FREE if built else OFF
+
+
+@inlined
+def unmet_energy(plant: Plant, work: Work) -> float:
+    """Of all buses, as last settled."""
+    total = 0.0
+    for bus in range(len(plant.demand)):
+        total += lane_sum(work.meters.energy, plant.flows + bus)
+    return total * plant.step_hours
 
 
 @kernel
@@ -200,29 +185,51 @@ def settle(plant: Plant, work: Work) -> bool:
     return total == 0
 
 
+@inlined
+def _charges_into_shortage(plant: Plant, work: Work) -> bool:
+    design = work.design
+    for place in range(design.state[0].stores):
+        index = design.order[place]
+        unmet = (plant.flows + plant.stores[index].bus) * plant.blocks
+        for block in range(plant.blocks):
+            charge = work.plans.net_charge[index * plant.blocks + block]
+            if count(min(charge, work.meters.rates[unmet + block]) > design.state[0].tolerance):
+                return True
+    return False
+
+
 @kernel
-def dispatch_design(plant: Plant, work: Work, checked: bool) -> None:
-    """Plans that clash are mended in turn. The last resort, from idle stores, cannot clash."""
+def operate(plant: Plant, work: Work, checked: bool, cautious: bool) -> None:
+    """Plans that clash are mended in turn. The last resort, from idle stores, cannot clash.
+
+    If `cautious`, it starts with that. Unless `checked`, steps are cleared only to mend a shortage.
+    """
     design, state = work.design, work.design.state[0]
     guided = state.stores > 0 and plant.stores[0].threshold == NONE
-    commits, state.foresees = False, not state.rolling and work.curves.daily.shape[1] == 0
-    for attempt in range(_MENDS + 2):
-        afresh, cautious = attempt in (0, _MENDS + 1), attempt == _MENDS + 1
+    state.foresees = not state.rolling and work.curves.daily.shape[1] == 0
+    for attempt in range((_MENDS + 1) * cautious, _MENDS + 2):
+        afresh, last_resort = attempt in (0, _MENDS + 1), attempt == _MENDS + 1
         if afresh or not guided:
             idle_stores(plant, work)
         if afresh:
-            commits = free_switches(plant, work)
-        if commits and guided and not attempt:
-            _schedule_stores(plant, work, VALUE_ONLY)
-        if commits:
-            _commit_units(plant, work, guided and not attempt)
-        if cautious:
+            free_switches(plant, design, False)
+        if last_resort:
             clear_all(plant, design, work.simplex, work.plans, work.meters, True)
-        if commits and not attempt:
-            idle_stores(plant, work)
         if guided:
             _schedule_stores(plant, work, IN_TURN if attempt else BY_VALUE)
         for place in range(0 if guided else state.stores):
             prioritise_store(plant, work, design.order[place])
-        if not checked or settle(plant, work) or not (state.stores or commits):
+        if not (checked or (guided and state.overdrawn)):
+            return
+        balanced = settle(plant, work)
+        if guided and state.stores > 1 and not (balanced and unmet_energy(plant, work) == 0):
+            mended = find_detours(plant, work)
+            if mended > _TRIFLE * plant.peak_demand * plant.steps or _charges_into_shortage(
+                plant, work
+            ):
+                _schedule_stores(plant, work, IN_TURN)
+                balanced = settle(plant, work)
+            elif mended:
+                balanced = settle(plant, work)
+        if balanced or not state.stores:
             return

@@ -10,11 +10,10 @@ from dispatch._compiling import inlined
 from dispatch._gathers import load_at, store_at
 from dispatch._guide_curves import guard_before, step_back
 from dispatch._lanes import PRICES, STEPS, Lanes, bits, count, each_step, lane_numbers, where
-from dispatch._layout import NONE, Curves, Records, clip
+from dispatch._layout import NONE, Curves, clip
 from dispatch._recurrences import after, run_forwards
 
 _ROUNDING = 2e-15  # of the store's size
-_LEAN = 0.04
 
 
 @inlined
@@ -112,7 +111,7 @@ def run_span(curves: Curves, span: int, level: float, retention: float, energy: 
 
 
 @inlined
-def note_worth(curves: Curves, store: Records, span: int, level: float, energy: float) -> None:
+def note_worth(curves: Curves, span: int, level: float) -> None:
     """Stored energy is worth a price between those of the two curves."""
     start, values, first = curves.cuts[span], curves.prices.flat, int(curves.rung.flat[STEPS])
     share, needed = 0.5, curves.opening.flat
@@ -122,13 +121,8 @@ def note_worth(curves: Curves, store: Records, span: int, level: float, energy: 
     last, worth = NONE, 0.0
     for step in range(start, curves.cuts[span + 1]):
         rung = int(curves.rung.flat[STEPS + step - start])
-        if rung != last or store.allowance:
+        if rung != last:
             low, high = values[PRICES + max(rung - 1, 0)], values[PRICES + min(rung, PRICES - 1)]
             worth, last, share = low + clip(share, 0.0, 1.0) * (high - low), rung, 0.5
-            if store.allowance:
-                # Its value ties with many steps. Leaning keeps others to those that it chose.
-                spends = curves.level.flat[step] < level - 1e-7 * energy
-                worth = low * (1 - _LEAN) if spends else high * (1 + _LEAN)
-                level = curves.level.flat[step]
             worth = math.inf if rung == PRICES else worth
         curves.worth.flat[step] = worth

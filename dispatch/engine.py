@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from dispatch._lanes import PRICES, STEPS, Rows
-from dispatch._layout import NONE, ON, Foresight, Work
-from dispatch._memory import allocate, borrowed
-from dispatch._packing import pack, window_on
-from dispatch._population import run_designs
+from dispatch._caps import BUDGET_PRICES, draw_budgets, keep_caps, refuse_excess
+from dispatch._lanes import PRICES
+from dispatch._layout import COMMIT, NONE, Foresight, Plant
+from dispatch._memory import Memory, borrowed
+from dispatch._packing import own_copy, pack, window_on
+from dispatch._population import run_committed, run_linear
+from dispatch._runs import Hours, Runner, hours_in
 from dispatch._seasons import blur
-from dispatch.parts import Array, Bus, Flow, Outlook, Store, Totals, Trace
+from dispatch.parts import Array, Bus, Cap, Flow, Outlook, Store, Totals, Trace
 
 _BATCHES_PER_THREAD = 6  # designs differ in their cost, so threads take several small batches
 _LARGEST_BATCH = 64  # a batch cannot be interrupted
@@ -26,6 +28,7 @@ class Engine:
         buses: Sequence[Bus],
         flows: Sequence[Flow],
         stores: Sequence[Store] = (),
+        caps: Sequence[Cap] = (),
         *,
         steps: int,
         step_hours: float = 1.0,
@@ -47,7 +50,12 @@ class Engine:
         if steps < 1 or not step_hours > 0:
             raise ValueError("there must be at least one step, of positive length")
         self._sizes = max(indices, default=-1) + 1
+        capped = {flow for cap in caps for flow in cap.usage}
+        if not capped <= {index for index, flow in enumerate(flows) if flow.merit is None}:
+            raise ValueError("a cap must be on flows that exist, and that run by their cost")
         self._plant = pack(buses, flows, stores, steps, step_hours)
+        self._caps = caps
+        self._capped = pack(buses, flows, stores, steps, step_hours, caps) if caps else None
 
     def evaluate(
         self,
@@ -67,10 +75,12 @@ class Engine:
         batch = min(max(count // batches, 1), _LARGEST_BATCH)
 
         def run(first: int) -> None:
-            with borrowed(self._plant) as work:
-                self._run(
-                    work, sizes, weights, totals, range(first, min(first + batch, count)), outlook
-                )
+            rows = range(first, min(first + batch, count))
+            with borrowed(self._plant, records=bool(self._caps)) as memory:
+                if not self._caps:
+                    _run(self._plant, memory, sizes, weights, totals, rows, outlook)
+                for row in rows if self._caps else ():
+                    self._run_one(memory, sizes, weights, totals, row, outlook)
 
         _in_threads(run, range(0, count, batch), jobs)
         return _checked(totals)
@@ -88,18 +98,19 @@ class Engine:
         sizes, weights, totals = self._prepare(sizes, carbon_weights, None)
         days = max(round(plant.steps * plant.step_hours / 24), 1)
         curves = np.zeros((len(sizes), len(plant.stores), days + 1, PRICES), np.float32)
+        budgets = np.zeros((len(sizes), len(self._caps), BUDGET_PRICES, days + 2))
 
         def run(rows: Array) -> None:
-            work = allocate(plant, days=days)
-            for row in rows:
-                work.curves.daily[:] = 0
-                self._run(work, sizes, weights, totals, range(row, row + 1), None)
-                curves[row] = work.curves.daily
+            with borrowed(plant, records=True, days=days) as memory:
+                for row in rows:
+                    memory[0].curves.daily[:] = 0
+                    self._run_one(memory, sizes, weights, totals, row, None, budgets)
+                    curves[row] = memory[0].curves.daily
 
         _in_threads(run, np.array_split(np.arange(len(sizes)), jobs), jobs)
         for index, start_share in enumerate(plant.stores["start_share"]):
             curves[:, index, :days] = blur(curves[:, index, :days], cyclic=np.isnan(start_share))
-        return Outlook(horizon_hours, curves, _checked(totals).last_level)
+        return Outlook(horizon_hours, curves, _checked(totals).last_level, budgets)
 
     def trace(
         self, sizes: Array, carbon_weight: float = 0.0, *, outlook: Outlook | None = None
@@ -107,44 +118,50 @@ class Engine:
         """The same run for one design, with every step's flows."""
         plant = self._plant
         design, weights, totals = self._prepare(np.atleast_2d(sizes), carbon_weight, outlook)
-
-        def by_step(rows: Rows, count: int) -> Array:
-            return rows.flat.reshape(-1, plant.blocks * STEPS)[:count, : plant.steps].copy()
-
-        with borrowed(plant, records=True) as work:
-            self._run(work, design, weights, totals, range(1), outlook)
-            rates = by_step(work.meters.rates, plant.flows + len(plant.demand))
-            switches = by_step(work.design.switches, len(plant.distances))
-            net_charge = by_step(work.plans.net_charge, len(plant.stores))
-            level = by_step(work.plans.level, len(plant.stores))
-        running, committed = rates[: plant.flows] > 0, np.flatnonzero(plant.columns["committed"])
-        running[committed] = switches[plant.columns["switch"][committed]] == ON
+        with borrowed(plant, records=True) as memory:
+            hours = self._run_one(memory, design, weights, totals, 0, outlook)
+            rates, net_charge, level, switches = (rows[:, : plant.steps].copy() for rows in hours)
+        running = (rates[: plant.flows] > 0).astype(np.int64)
+        committed = np.flatnonzero(plant.columns["committed"])
+        running[committed] = switches[plant.columns["switch"][committed]]
         return Trace(
             _checked(totals), rates[: plant.flows], running, rates[plant.flows :], net_charge, level
         )
 
-    def _run(
+    def _run_one(
         self,
-        work: Work,
+        memory: Memory,
         sizes: Array,
         weights: Array,
         totals: Totals,
-        rows: range,
+        row: int,
         outlook: Outlook | None,
-    ) -> None:
-        plant, designs = self._plant, (sizes, weights, totals, rows.start, rows.stop)
-        if outlook is None:
-            unlimited = Foresight(
-                False, plant, work, np.zeros((0,) * 4, np.float32), np.zeros((0, 0))
-            )
-            run_designs(plant, work, unlimited, *designs)
-            return
-        steps = min(max(int(outlook.horizon_hours / plant.step_hours), 1), plant.steps)
-        window = window_on(plant, steps)
-        curves = np.ascontiguousarray(outlook.curves, np.float32)
-        levels = np.ascontiguousarray(outlook.levels, np.float64)
-        with borrowed(window, window=True) as ahead:
-            run_designs(plant, work, Foresight(True, window, ahead, curves, levels), *designs)
+        budgets: Array | None = None,
+    ) -> Hours:
+        """Fill a row of the totals, keeping the caps, and on request a row of their `budgets`.
+
+        The hours last until the memory is used again.
+        """
+        work, plant = memory[0], self._plant
+
+        def dispatch(plant: Plant, task: int) -> Totals:
+            for figure in totals:
+                figure[row] = 0.0
+            _run(plant, memory, sizes, weights, totals, range(row, row + 1), outlook, task)
+            return _checked(Totals(*(figure[row : row + 1].copy() for figure in totals)))
+
+        free = dispatch(own_copy(self._capped) if outlook and self._capped else plant, COMMIT)
+        if self._capped is None:
+            return hours_in(plant, work)
+        runner = Runner(self._capped, self._caps, work, weights[row], dispatch)
+        commits = bool((plant.columns["committed"] * work.design.capacity).any())
+        run = runner.unpriced(free)
+        run = refuse_excess(runner, run) if outlook else keep_caps(runner, run, commits=commits)
+        if budgets is not None:
+            budgets[row] = draw_budgets(runner, run, budgets.shape[-1] - 2)
+        for figure, found in zip(totals, run.totals, strict=True):
+            figure[row] = found[0]
+        return run.hours
 
     def _prepare(
         self, sizes: Array, weights: Array | float, outlook: Outlook | None
@@ -161,6 +178,8 @@ class Engine:
             raise ValueError("the outlook is of other designs or other stores")
         if outlook and (outlook.curves.shape[3:] != (PRICES,) or outlook.curves.shape[2] < 2):
             raise ValueError("the outlook does not come from an engine")
+        if outlook and outlook.budgets.shape[:2] != (count, len(self._caps)):
+            raise ValueError("the outlook is of other caps")
         if outlook and (stores["threshold"] != NONE).any():
             raise ValueError("the priority rule looks no way ahead, so it takes no outlook")
         totals = Totals(
@@ -174,6 +193,31 @@ class Engine:
             imbalance=np.zeros(count),
         )
         return sizes, weights, totals
+
+
+def _run(
+    plant: Plant,
+    memory: Memory,
+    sizes: Array,
+    weights: Array,
+    totals: Totals,
+    rows: range,
+    outlook: Outlook | None,
+    task: int = COMMIT,
+) -> None:
+    run = run_linear if memory[1] is None else run_committed
+    designs = (task, sizes, weights, totals, rows.start, rows.stop)
+    if outlook is None:
+        nothing = np.zeros((0,) * 4, np.float32), np.zeros((0, 0)), np.zeros((0,) * 4)
+        run(plant, *memory, Foresight(False, plant, *memory, *nothing), *designs)
+        return
+    steps = min(max(int(outlook.horizon_hours / plant.step_hours), 1), plant.steps)
+    window = window_on(plant, steps)
+    curves = np.ascontiguousarray(outlook.curves, np.float32)
+    levels = np.ascontiguousarray(outlook.levels, np.float64)
+    budgets = np.ascontiguousarray(outlook.budgets, np.float64)
+    with borrowed(window, window=True) as ahead:
+        run(plant, *memory, Foresight(True, window, *ahead, curves, levels, budgets), *designs)
 
 
 def _in_threads(run: Callable[[Any], None], tasks: Iterable[Any], jobs: int) -> None:

@@ -34,7 +34,9 @@ class Flow(NamedTuple):
 
     Flows run in order of `merit`, which is their `cost` unless given. A `saving` must run, and
     lowers the demand that its bus can leave unmet. A flow with a `min_load`, a share of `limit` x
-    size, is on or off and pays for each start. It never runs together with its `opposite`.
+    size, is on or off, pays for each start, and keeps its runs and stops to at least `min_up` and
+    `min_down` steps. With a `unit_size`, its size is so many units that each do so on their own.
+    It never runs together with its `opposite`.
     """
 
     ports: Mapping[int, Hourly]
@@ -49,6 +51,9 @@ class Flow(NamedTuple):
     min_load: float = 0.0
     start_cost: float = 0.0
     start_cost_per_size: float = 0.0
+    min_up: int = 1
+    min_down: int = 1
+    unit_size: float | None = None
     opposite: int | None = None
     surprise: Surprise | None = None
 
@@ -75,7 +80,13 @@ class Store(NamedTuple):
     start_share: float | None = None
     threshold: Hourly | None = None
     threshold_co2: Hourly = 0.0  # lets the threshold rise with the carbon weight
-    allowance: bool = False  # it holds the right to a fuel or to CO2, not energy
+
+
+class Cap(NamedTuple):
+    """The `most` that flows may use over all steps. `usage` is per MWh, by the flow's index."""
+
+    most: float
+    usage: Mapping[int, Hourly]
 
 
 class Totals(NamedTuple):
@@ -97,6 +108,10 @@ class Outlook(NamedTuple):
     horizon_hours: float
     curves: NDArray[np.float32]  # [design, store, day, price]: seasonal, then a row of prices
     levels: Array  # [design, store], at which cyclic stores start
+    budgets: Array  # [design, cap, price, day]: what is still to be used; then the price itself
+
+    def of(self, rows: list[int]) -> "Outlook":
+        return Outlook(self.horizon_hours, self.curves[rows], self.levels[rows], self.budgets[rows])
 
 
 class Trace(NamedTuple):
@@ -104,7 +119,7 @@ class Trace(NamedTuple):
 
     totals: Totals
     rates: Array  # [flow, step]
-    running: NDArray[np.bool_]  # [flow, step]
+    running: NDArray[np.int64]  # [flow, step]: units, of a flow with a minimum load
     unmet: Array  # [bus, step]
     net_charge: Array  # [store, step], at the bus
     level: Array  # [store, step], at the end of the step

@@ -66,7 +66,7 @@ def in_order(
 
 
 def of_rows(outlook: Outlook | None, rows: list[int]) -> Outlook | None:
-    return outlook and outlook._replace(curves=outlook.curves[rows], levels=outlook.levels[rows])
+    return outlook and outlook.of(rows)
 
 
 class Ensemble:

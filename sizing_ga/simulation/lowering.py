@@ -1,8 +1,4 @@
-"""Restate a system for the dispatch engine, which knows buses and sizes by index.
-
-A yearly cap becomes a store of allowances that starts full, on a bus from which the capped flows
-draw. Its guide curves then spend the allowance where it is worth most, and never overspend.
-"""
+"""Restate a system for the dispatch engine, which knows buses, flows and sizes by index."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,21 +7,17 @@ import numpy as np
 
 import dispatch
 from sizing_ga.simulation.priority import Priorities
-from sizing_ga.system import HEAT, Array, Bus, Hourly, Store, System
+from sizing_ga.system import HEAT, Array, Bus, Store, System, whole_steps
 
 _TRACE_MW = 1e-15
 
 
 @dataclass(frozen=True)
 class Lowered:
-    """The engine's parts are the system's, and after them those that stand for caps."""
+    """`stores` are in the engine's order."""
 
     engine: dispatch.Engine
     stores: list[Store]
-    allowances: Array
-
-    def with_caps(self, sizes: Array) -> Array:
-        return np.hstack([sizes, np.tile(self.allowances, (len(sizes), 1))])
 
 
 def lower(system: System, priorities: Priorities | None, order: Sequence[str]) -> Lowered:
@@ -33,30 +25,21 @@ def lower(system: System, priorities: Priorities | None, order: Sequence[str]) -
     bus = {each.name: index for index, each in enumerate(system.buses)}
     size = {each.name: index for index, each in enumerate(system.sizes)}
     place = {each.name: index for index, each in enumerate(system.flows)}
-    ports: list[dict[int, Hourly]] = [
-        {bus[name]: mw for name, mw in flow.ports.items()} for flow in system.flows
-    ]
     buses = [
         dispatch.Bus(_demand(system, each), critical=each.carrier != HEAT, carrier=each.carrier)
         for each in system.buses
     ]
-    lapses, allowance_stores = [], []
-    allowances: list[float] = []
-    for cap in system.caps:
-        unit = max((float(np.max(np.abs(use))) for use in cap.usage.values()), default=0.0) or 1.0
-        for name, use in cap.usage.items():
-            if np.any(use):
-                ports[place[name]][len(buses)] = -use / unit
-        lapses.append(dispatch.Flow({len(buses): -1.0}, limit=np.inf))
-        allowance_stores.append(
-            dispatch.Store(len(buses), len(size) + len(allowances), start_share=1.0, allowance=True)
+    caps = [
+        dispatch.Cap(
+            cap.per_year * system.years,
+            {place[name]: use for name, use in cap.usage.items() if np.any(use)},
         )
-        allowances.append(cap.per_year * system.years / unit)
-        buses.append(dispatch.Bus())
+        for cap in system.caps
+    ]
     demanded = {each.name for each in system.buses if each.demand is not None}
     flows = [
         dispatch.Flow(
-            ports=its_ports,
+            ports={bus[name]: mw for name, mw in flow.ports.items()},
             size=size[flow.size] if flow.size else None,
             limit=flow.limit,
             ceiling=flow.ceiling,
@@ -69,10 +52,13 @@ def lower(system: System, priorities: Priorities | None, order: Sequence[str]) -
             min_load=flow.min_load,
             start_cost=flow.start_cost,
             start_cost_per_size=flow.start_cost_per_size,
+            min_up=whole_steps(flow.min_up, system.step_hours),
+            min_down=whole_steps(flow.min_down, system.step_hours),
+            unit_size=flow.unit_size,
             opposite=place[flow.opposite] if flow.opposite else None,
             surprise=dispatch.Surprise(**vars(flow.surprise)) if flow.surprise else None,
         )
-        for flow, its_ports in zip(system.flows, ports, strict=True)
+        for flow in system.flows
     ]
     # The priority rule serves stores as they are listed.
     listed = sorted(
@@ -94,13 +80,9 @@ def lower(system: System, priorities: Priorities | None, order: Sequence[str]) -
         for store in listed
     ]
     engine = dispatch.Engine(
-        buses,
-        flows + lapses,
-        stores + allowance_stores,
-        steps=system.steps,
-        step_hours=system.step_hours,
+        buses, flows, stores, caps, steps=system.steps, step_hours=system.step_hours
     )
-    return Lowered(engine, listed, np.array(allowances))
+    return Lowered(engine, listed)
 
 
 def _demand(system: System, bus: Bus) -> Array | None:

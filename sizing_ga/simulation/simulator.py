@@ -86,9 +86,7 @@ class Simulator:
         if self.rule == "priority":
             return None
         with _engine_errors():
-            return self._engine.outlook(
-                self._lowered.with_caps(sizes), weights, horizon_hours=horizon_hours, jobs=jobs
-            )
+            return self._engine.outlook(sizes, weights, horizon_hours=horizon_hours, jobs=jobs)
 
     def evaluate(
         self, sizes: Array, weights: Array, jobs: int = 1, outlook: Outlook | None = None
@@ -96,9 +94,7 @@ class Simulator:
         """With an `outlook` on the same designs, from any series, foresight is limited."""
         self._check_weights(weights)
         with _engine_errors():
-            totals = self._engine.evaluate(
-                self._lowered.with_caps(sizes), weights, outlook=outlook, jobs=jobs
-            )
+            totals = self._engine.evaluate(sizes, weights, outlook=outlook, jobs=jobs)
         return self._evaluation(sizes, self._refilled(totals, outlook))
 
     def shortfalls(
@@ -127,9 +123,7 @@ class Simulator:
     def _trace(self, sizes: Array, weight: float, outlook: Outlook | None) -> dispatch.Trace:
         self._check_weights(np.array([weight]))
         with _engine_errors():
-            trace = self._engine.trace(
-                self._lowered.with_caps(sizes[None]), weight, outlook=outlook
-            )
+            trace = self._engine.trace(sizes[None], weight, outlook=outlook)
         if trace.totals.imbalance[0]:
             raise SolveError(
                 f"This design cannot be run: {trace.totals.imbalance[0]:.4g} MWh that must flow "

@@ -115,4 +115,4 @@ def test_a_yearly_cap_keeps_what_the_design_years_last_peak_needs():
     system = build(demand, *parts)
     operation = run(system, system, array(9, 5), 48)[0]
     assert operation.unmet["city.heat"].sum() == pytest.approx(0, abs=1e-3)
-    assert operation.rates["gas"].sum() == pytest.approx(200, abs=1e-3)
+    assert 200 - 4 <= operation.rates["gas"].sum() <= 200  # all but an hour's use
