@@ -19,6 +19,7 @@ def random_case(folder, seed, steps):
     # The series have a generator of their own, so that the plant does not depend on `steps`.
     series = _series(np.random.default_rng([seed, 1]), steps)
     case = _Draft(rng).case()
+    _add_switching(np.random.default_rng([seed, 2]), case)
     case["series"] = {
         name: {"file": "series.csv", "column": name}
         | ({"unit": UNITS[name]} if name in UNITS else {})
@@ -40,6 +41,23 @@ def largest_design(system, seed=0):
         taken = options[rng.integers(len(options))]
         sizes |= {name: 0.0 for names in options for name in names if name not in taken}
     return sizes
+
+
+def _add_switching(rng, case):
+    """Give some plant least times or several units, and make some run that cannot overproduce."""
+    for asset in case["assets"].values():
+        if asset["type"] == "renewable" and "power" not in case["grid"]:
+            if "export_limit" not in case["grid"] and rng.random() < 0.3:
+                asset["must_run"] = True
+        elif "min_load" in asset or (asset["type"] == "heat_pump" and rng.random() < 0.25):
+            asset.setdefault("min_load", 0.3)
+            for key in ("min_up", "min_down"):
+                if rng.random() < 0.5:
+                    asset[key] = f"{rng.integers(2, 5)} h"
+            size = asset.get("electric") or asset["heat"]
+            if size.keys() <= {"max", "capex", "step"} and rng.random() < 0.5:
+                size.setdefault("step", size["max"] / 2)
+                asset["one_by_one"] = True
 
 
 def _series(rng, steps):

@@ -7,7 +7,6 @@ from sizing_ga import SolveError, load_case, simulate, solve_milp
 from tests.casefiles import problems_of, town, write_system
 
 ENGINES = pytest.mark.parametrize("engine", [solve_milp, simulate])
-SWITCHING = pytest.mark.parametrize("engine", [solve_milp])
 CHP = "chp: {type: chp, fuel: gas, electric_efficiency: 0.4, heat_efficiency: 0.4, "
 
 
@@ -22,7 +21,7 @@ def cost(engine, folder, text, **columns):
     return result.annual_cost * len(columns["load"]) / 8760
 
 
-@SWITCHING
+@ENGINES
 @pytest.mark.parametrize(
     ("keys", "load", "expected"),
     [
@@ -37,7 +36,7 @@ def test_least_times(tmp_path, engine, keys, load, expected):
     assert cost(engine, tmp_path, text, load=load) == approx(expected)
 
 
-@SWITCHING
+@ENGINES
 @pytest.mark.parametrize(("each", "expected"), [("true", 100 + 3 * 7), ("false", 90 + 50 + 11)])
 def test_units_switch_one_by_one_only_on_request(tmp_path, engine, each, expected):
     keys = f"min_load: 50 %, start_cost: 5, start_cost_per_size: 1, one_by_one: {each}"
@@ -45,7 +44,7 @@ def test_units_switch_one_by_one_only_on_request(tmp_path, engine, each, expecte
     assert cost(engine, tmp_path, text, load=(1, 6, 3, 0)) == approx(expected)
 
 
-@SWITCHING
+@ENGINES
 def test_the_units_of_a_chp_share_their_firing_between_its_modes(tmp_path, engine):
     # One unit fires 2.5 to 5 MW of gas. Power earns nothing, so all 4 MWh come from heat-only.
     chp = CHP + "electric: {size: 6, step: 2}, heat_only_efficiency: 1, min_load: 0.5, "

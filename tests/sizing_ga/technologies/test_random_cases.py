@@ -12,6 +12,7 @@ SEEDS = st.integers(0, 10**6)
 def test_the_generator_draws_every_technology_and_choice(tmp_path):
     text = "".join(random_case(tmp_path, seed, 2).read_text() for seed in range(60))
     keys = "step catalogue optional fixed_cost exponent points existing individual site min_load"
+    keys += " min_up min_down must_run one_by_one"
     wanted = [f"type: {kind}\n" for kind in REGISTRY] + [f" {key}:" for key in keys.split()]
     assert [word for word in [*wanted, "max_per_year", "max_emissions"] if word not in text] == []
 
