@@ -7,7 +7,7 @@ import os
 import platform
 import shutil
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -46,6 +46,10 @@ class Settings(BaseModel):
     population: int
     max_evaluations: int
     known_designs: tuple[dict[str, float | str], ...]
+    algorithm: str | None = None
+    max_designs: int | None = None
+    min_size_share: float | None = None
+    time_limit: float | None = None
 
 
 class Run(BaseModel):
@@ -68,18 +72,25 @@ def save_front(front: "Front", folder: str | os.PathLike[str], *, overwrite: boo
 
     An earlier result there is refused unless `overwrite`. Other files are never touched.
     """
-    from sizing_ga.case.snapshot import write_snapshot
-    from sizing_ga.report.figures import front_image
+    from sizing_ga.report.painter import paint_here
 
-    folder = Path(folder)
+    return write_result(front, Path(folder), paint_here(front), overwrite=overwrite)
+
+
+def write_result(
+    front: "Front", folder: Path, image: Callable[[], bytes], *, overwrite: bool
+) -> Path:
+    """The plot's `image` is asked for last, so that another process may still be drawing it."""
+    from sizing_ga.case.snapshot import write_snapshot
+
     check_destination(folder, overwrite=overwrite)
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".sizing-ga-new-", dir=folder) as name:
         draft = Path(name)
         write_snapshot(front.case, (draft / CASE).parent)
         write_atomically(draft / FRONT, csv_text(front.table))
-        write_atomically(draft / PLOT, front_image(front))
         write_atomically(draft / RUN, json_text(_record(front, draft)))
+        write_atomically(draft / PLOT, image())
         check_destination(folder, overwrite=overwrite)  # another run may have finished meanwhile
         _swap(draft, folder)
     return folder
@@ -113,6 +124,10 @@ def load_front(folder: str | os.PathLike[str]) -> "Front":
         population=run.settings.population,
         max_evaluations=run.settings.max_evaluations,
         known_designs=run.settings.known_designs,
+        algorithm=run.settings.algorithm,
+        max_designs=run.settings.max_designs,
+        min_size_share=run.settings.min_size_share,
+        time_limit=run.settings.time_limit,
         evaluations=run.evaluations,
         converged=run.converged,
         seconds=run.seconds,
@@ -242,6 +257,10 @@ def _record(front: "Front", draft: Path) -> dict[str, Any]:
             "population": front.population,
             "max_evaluations": front.max_evaluations,
             "known_designs": front.known_designs,
+            "algorithm": front.algorithm,
+            "max_designs": front.max_designs,
+            "min_size_share": front.min_size_share,
+            "time_limit": front.time_limit,
         },
         "versions": {"python": platform.python_version()} | {n: version(n) for n in _LIBRARIES},
         "evaluations": front.evaluations,

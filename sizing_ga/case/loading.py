@@ -269,6 +269,9 @@ def _search_settings(document: Document, spec: CaseFile, system: System) -> Sear
     return SearchSettings(
         objectives=search.objectives,
         caps={name: cap for name, cap in search.caps if cap is not None},
+        algorithm=search.algorithm,
+        max_designs=search.max_designs,
+        min_size_share=search.min_size_share,
         population=search.population,
         max_evaluations=search.max_evaluations,
         known_designs=tuple(designs),

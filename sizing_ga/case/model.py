@@ -27,6 +27,9 @@ class SearchSettings:
     population: int | None = None
     max_evaluations: int | None = None
     known_designs: tuple[dict[str, float], ...] = ()
+    algorithm: str | None = None
+    max_designs: int | None = None
+    min_size_share: float | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)

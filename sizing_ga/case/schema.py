@@ -149,7 +149,16 @@ class Search(Schema):
         default=None, description="The figures to minimise; profit is maximised."
     )
     caps: Caps = Field(default_factory=Caps, description="Ceilings that every design must keep.")
-    population: int | None = Field(default=None, ge=4, description="Designs per generation.")
+    algorithm: Literal["descent", "nsga2"] | None = Field(
+        default=None, description="The search's own descent, or plain NSGA-II."
+    )
+    population: int | None = Field(
+        default=None, ge=4, description="Random designs to start from; NSGA-II's per generation."
+    )
+    max_designs: int | None = Field(default=None, ge=3, description="Most designs on the front.")
+    min_size_share: Annotated[float, Quantity(most=0.99)] | None = Field(
+        default=None, description="The smallest size worth building, as a share of its peak."
+    )
     max_evaluations: int | None = Field(default=None, ge=1, description="Most designs to simulate.")
     known_designs: tuple[dict[str, str], ...] = Field(
         default=(), description="Designs to start from, each giving sizes by name."

@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 import sizing_ga
 from sizing_ga.cli.options import (
+    Algorithm,
     CaseFile,
     Designs,
     Dispatch,
@@ -25,6 +26,7 @@ from sizing_ga.cli.options import (
 )
 from sizing_ga.cli.terminal import Answer
 from sizing_ga.errors import InputError
+from sizing_ga.report.painter import painter
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
@@ -56,9 +58,10 @@ def demo(
     as_json: Json = False,
 ) -> Answer:
     """Size the built-in example, whose power price is generated."""
-    from sizing_ga.cli.fronts import run_demo
+    with painter(jobs) as paint:
+        from sizing_ga.cli.fronts import run_demo
 
-    return run_demo(out, seed=seed, jobs=jobs)
+        return run_demo(out, paint, seed=seed, jobs=jobs)
 
 
 @app.command()
@@ -139,26 +142,40 @@ def size(
     max_evaluations: Annotated[
         int | None, Option(min=1, metavar="N", help="Stop here, even if not converged.")
     ] = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="Then return the best front so far.")
+    ] = None,
+    algorithm: Annotated[
+        Algorithm | None, Option(metavar="NAME", help="descent, or nsga2 for plain NSGA-II.")
+    ] = None,
+    max_designs: Annotated[
+        int | None, Option(min=3, metavar="N", help="The most designs on the front.")
+    ] = None,
     overwrite: Annotated[
         bool, Option("--overwrite", help="Replace an earlier result in DIR; other files stay.")
     ] = False,
     as_json: Json = False,
 ) -> Answer:
     """Find the Pareto front, and write it to a result folder."""
-    from sizing_ga.cli.fronts import run_size
+    with painter(jobs) as paint:
+        from sizing_ga.cli.fronts import run_size
 
-    return run_size(
-        case,
-        out,
-        seed=seed,
-        jobs=jobs,
-        objectives=objectives,
-        caps=cap,
-        dispatch=dispatch.value if dispatch else None,
-        foresight=foresight,
-        max_evaluations=max_evaluations,
-        overwrite=overwrite,
-    )
+        return run_size(
+            case,
+            out,
+            paint,
+            seed=seed,
+            jobs=jobs,
+            objectives=objectives,
+            caps=cap,
+            dispatch=dispatch.value if dispatch else None,
+            foresight=foresight,
+            max_evaluations=max_evaluations,
+            time_limit=time_limit,
+            algorithm=algorithm.value if algorithm else None,
+            max_designs=max_designs,
+            overwrite=overwrite,
+        )
 
 
 @app.command()

@@ -1,7 +1,9 @@
 """`size`, `demo` and `verify`."""
 
 import itertools
+import math
 import os
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,8 +22,9 @@ from sizing_ga.folder import (
     check_destination,
     load_front,
     result_files_in,
-    save_front,
+    write_result,
 )
+from sizing_ga.report.painter import Painter
 from sizing_ga.simulation.ensemble import describe_foresight
 
 _EXAMPLE = "example"
@@ -38,9 +41,14 @@ def _resumable(checkpoint: Path) -> Iterator[None]:
         raise
 
 
+def _duration(seconds: float) -> str:
+    return f"{math.ceil(seconds)} s" if seconds < 100 else f"{seconds / 60:.0f} min"
+
+
 def run_size(
     path: Path,
     out: Path,
+    paint: Painter,
     *,
     seed: int,
     jobs: int | None,
@@ -49,6 +57,9 @@ def run_size(
     dispatch: str | None = None,
     foresight: str | None = None,
     max_evaluations: int | None = None,
+    time_limit: float | None = None,
+    algorithm: str | None = None,
+    max_designs: int | None = None,
     overwrite: bool = False,
 ) -> Answer:
     problems = Problems()
@@ -59,8 +70,15 @@ def run_size(
         check_destination(out, overwrite=overwrite)
     problems.raise_any()
     warn(case.warnings)
-    checkpoint = out / _CHECKPOINT
+    checkpoint, started = out / _CHECKPOINT, time.monotonic()
     with _resumable(checkpoint), progress_bar("Searching") as advance:
+
+        def progress(done: int, most: int, found: int, seconds_left: float) -> None:
+            spent = time.monotonic() - started
+            left = f", about {_duration(seconds_left)} left" if seconds_left else ""
+            share = spent / (spent + seconds_left) if seconds_left else 0.0
+            advance(round(100 * share), 100, f"{done:,} designs tried{left}")
+
         front = sizing_ga.size(
             case,
             seed=seed,
@@ -71,11 +89,12 @@ def run_size(
             foresight=foresight,
             max_evaluations=max_evaluations,
             checkpoint=checkpoint,
-            progress=lambda done, most, found: advance(
-                done, most, f"{done:,} of at most {most:,}, front of {found:,}"
-            ),
+            progress=progress,
+            time_limit=time_limit,
+            algorithm=algorithm,
+            max_designs=max_designs,
         )
-    save_front(front, out, overwrite=overwrite)
+    write_result(front, out, paint(front), overwrite=overwrite)
     checkpoint.unlink(missing_ok=True)
     warnings = [*front.warnings, *shortage_warnings(front.table)]
     warn(warning for warning in warnings if warning not in case.warnings)
@@ -104,14 +123,14 @@ def run_size(
     )
 
 
-def run_demo(out: Path, *, seed: int, jobs: int | None) -> Answer:
+def run_demo(out: Path, paint: Painter, *, seed: int, jobs: int | None) -> Answer:
     from sizing_ga.example import write_example
 
     folders = itertools.chain([out], (out / f"run-{n}" for n in itertools.count(2)))
     folder = next(f for f in folders if not (result_files_in(f) or os.path.lexists(f / _EXAMPLE)))
     check_destination(folder, overwrite=False)
     path = write_example(folder / _EXAMPLE)
-    answer = run_size(path, folder, seed=seed, jobs=jobs)
+    answer = run_size(path, folder, paint, seed=seed, jobs=jobs)
     return Answer(
         {**answer.content, "case": path, "note": GENERATED_PRICE},
         [*answer.blocks, f"{GENERATED_PRICE}\nTo make it your own, edit {path}"],

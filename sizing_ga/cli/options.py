@@ -12,6 +12,11 @@ class Rule(StrEnum):
     priority = "priority"
 
 
+class Algorithm(StrEnum):
+    descent = "descent"
+    nsga2 = "nsga2"
+
+
 class Method(StrEnum):
     daily = "daily"
     bootstrap = "bootstrap"

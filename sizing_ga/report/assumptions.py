@@ -56,13 +56,14 @@ def _method(front: "Front") -> Rows:
         if cap < float("inf")
     ]
     ending = "converged" if front.converged else "not converged"
+    plain = "Plain NSGA-II: " if front.algorithm == "nsga2" else ""
     return [
         ("Period", f"{system.steps:,} steps of {system.step_hours:g} h from {system.time[0]}"),
         ("Dispatch rule", front.dispatch.replace("_", " ")),
         ("Foresight", foresight_note(front)),
         ("Objectives", "; ".join(titles.get(name, name) for name in front.objectives)),
         ("Caps", "; ".join(caps) or "none"),
-        ("Search", f"{front.evaluations:,} designs simulated, {ending}, seed {front.seed}"),
+        ("Search", f"{plain}{front.evaluations:,} designs simulated, {ending}, seed {front.seed}"),
         ("Costs", "Annuities and running costs at the prices of the case, less sales, per year"),
         ("Optimality", "The search and the rule are heuristics; only a MILP check bounds the gap"),
     ]

@@ -1,35 +1,83 @@
-"""Every design that a search has simulated, and which of them no other beats."""
+"""Every design that a search has simulated on one model, and which of them no other beats."""
+
+import time
+from collections.abc import Generator, Iterable
+from contextlib import suppress
+from typing import TypeVar
 
 import moocore
 import numpy as np
 from numpy.typing import NDArray
 
 from sizing_ga.search.checkpoint import Checkpoint
+from sizing_ga.search.effort import Effort, Pace
 from sizing_ga.search.goals import Goals
 from sizing_ga.search.space import Space
 from sizing_ga.simulation.ensemble import Ensemble
 from sizing_ga.simulation.simulator import figure_names
-from sizing_ga.system import Array
+from sizing_ga.system import HEAT, Array
 
 Rows = NDArray[np.intp]
+Outcome = TypeVar("Outcome")
+Task = Generator[Array, Rows, Outcome]
+"""Work that yields the points that it wants simulated, and is sent their rows."""
 
 _IDLE = 0.01  # the share of a size that must go unused before it is worth trimming
+_DESIGNS_BETWEEN_LOOKS = 4  # per core, at the clock, if there is a time limit
+
+
+def together(tasks: Iterable[Task[object]]) -> Task[None]:
+    """Tasks side by side, so that their designs fill all cores."""
+    answers: list[tuple[Task[object], Rows | None]] = [(task, None) for task in tasks]
+    while True:
+        asked = []
+        for task, rows in answers:
+            with suppress(StopIteration):
+                asked.append((task, next(task) if rows is None else task.send(rows)))
+        if not asked:
+            return
+        rows = yield np.concatenate([points for _, points in asked])
+        parts = np.split(rows, np.cumsum([len(points) for _, points in asked]))
+        answers = [(task, part) for (task, _), part in zip(asked, parts, strict=False)]
 
 
 class Archive:
-    """Designs by row, in the order of their simulation. None is simulated twice."""
+    """Designs by row, in the order of their simulation. None is simulated twice.
+
+    Archives that share a checkpoint tell their designs apart by the number of their `model`.
+    """
 
     def __init__(
-        self, simulator: Ensemble, space: Space, goals: Goals, jobs: int, checkpoint: Checkpoint
+        self,
+        simulator: Ensemble,
+        space: Space,
+        goals: Goals,
+        jobs: int,
+        checkpoint: Checkpoint,
+        effort: Effort,
+        model: int = 0,
     ) -> None:
-        self._checkpoint = checkpoint
+        self._checkpoint, self._model = checkpoint, model
         self.simulator, self.space, self.goals, self.jobs = simulator, space, goals, jobs
+        self.effort, self.pace = effort, Pace()
+        names = [bus.name for bus in space.system.buses]
+        self._buses = [names.index(bus.name) for bus in simulator.planner.system.buses]
+        system = simulator.planner.system
+        metered = {f.size for f in system.flows} | {
+            n for s in system.stores for n in (s.energy, s.power)
+        }
+        self._unmetered = [
+            at for at, size in enumerate(system.sizes) if model and size.name not in metered
+        ]
         self._rows: dict[bytes, int] = {}
         self._columns: dict[str, Array] = {}
         self.figures: dict[str, Array] = {}
         peaks = [bus.demand.max() for bus in space.system.buses if bus.demand is not None]
         self._speck = 1e-6 * min(max(peaks, default=0.0), 1e3)  # what single precision stirs up
+        heat = [b.demand for b in space.system.buses if b.carrier == HEAT and b.demand is not None]
+        self.heat_demand = sum(map(space.system.per_year, heat)) or 1.0  # MWh a year
         self.front: Rows = np.zeros(0, np.intp)
+        self.fronts: list[tuple[int, Rows]] = []  # after each batch, with the designs done by then
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -54,11 +102,6 @@ class Archive:
         return self._columns["shortfall"]
 
     @property
-    def delivered(self) -> Array:
-        """MWh of heat a year."""
-        return self._columns["delivered"]
-
-    @property
     def unfit(self) -> Array:
         """Zero if a design can be run; otherwise a measure of how far it is from that."""
         return self._columns["unfit"]
@@ -68,17 +111,39 @@ class Archive:
         """Zero if it also keeps every cap."""
         return self._columns["violation"]
 
+    def on(self, simulator: Ensemble, model: int) -> "Archive":
+        """An empty archive of the same search, on another model."""
+        shared = self.space, self.goals, self.jobs, self._checkpoint, self.effort
+        return Archive(simulator, *shared, model)
+
+    def run(self, task: Task[Outcome]) -> Outcome:
+        try:
+            points = next(task)
+            while True:
+                points = task.send(self.add(points))
+        except StopIteration as end:
+            return end.value
+
     def add(self, points: Array) -> Rows:
-        """The rows of these points, after simulating those that are new."""
-        known = len(self)
-        rows = np.array(
-            [self._rows.setdefault(p.tobytes(), len(self)) for p in points + 0.0], np.intp
-        )
-        unique, first = np.unique(rows, return_index=True)
-        if len(self) > known:
-            self._keep(points[first[unique >= known]] + 0.0)
-            self.front = self.best_of(np.concatenate([self.front, np.arange(known, len(self))]))
-        return rows
+        """The rows of these points, after simulating those that are new.
+
+        Raises `Spent` if the effort does not reach for all. Those before that are kept.
+        """
+        points, effort = points + 0.0, self.effort
+        keys = [point.tobytes() for point in points]
+        new = list({key: at for at, key in enumerate(keys) if key not in self._rows}.values())
+        timed = np.isfinite(effort.seconds)
+        while new:
+            room = min(effort.room(), _DESIGNS_BETWEEN_LOOKS * self.jobs if timed else len(new))
+            batch, new, known = new[: int(room)], new[int(room) :], len(self)
+            self._keep(points[batch])
+            self._rows.update((keys[at], row) for row, at in enumerate(batch, known))
+            effort.done += len(batch)
+            if not self._model:
+                self.front = self.best_of(np.concatenate([self.front, np.arange(known, len(self))]))
+                self.fronts.append((effort.done, self.front))
+            effort.report()
+        return np.array([self._rows[key] for key in keys], np.intp)
 
     def best_of(self, rows: Rows) -> Rows:
         """Those that keep the caps and that no other dominates. Of equals, the cheapest."""
@@ -96,21 +161,26 @@ class Archive:
         return self.goals.scores({name: values[rows] for name, values in self.figures.items()})
 
     def _simulate(self, points: Array) -> Array:
-        """A row per point: its figures, heat delivered, imbalance, used sizes and shortfalls."""
-        space = self.space
+        """A row per point: its figures, imbalance, used sizes and shortfalls."""
+        space, started = self.space, time.perf_counter()
         run = self.simulator.evaluate(points[:, : space.sizes], points[:, space.sizes], self.jobs)
         figures = [run.figures[name] for name in figure_names(space.system)]
-        used, shortfall = run.totals.used[:, : space.sizes], run.totals.peak_unmet
-        return np.column_stack([*figures, run.delivered, run.totals.imbalance, used, shortfall])
+        used = run.totals.used[:, : space.sizes]
+        shortfall = np.zeros((len(points), len(space.system.buses)))
+        shortfall[:, self._buses] = run.totals.peak_unmet[:, : len(self._buses)]
+        self.pace.note(len(points), time.perf_counter() - started)
+        return np.column_stack([*figures, run.totals.imbalance, used, shortfall])
 
     def _keep(self, points: Array) -> None:
         space, names = self.space, figure_names(self.space.system)
-        results = self._checkpoint.results(points, self._simulate)
-        head, used, shortfall = np.hsplit(results, [len(names) + 2, len(names) + 2 + space.sizes])
-        *values, delivered, imbalance = head.T
+        marked = np.column_stack([points, np.full(len(points), self._model)])
+        results = self._checkpoint.results(marked, self._simulate)
+        head, used, shortfall = np.hsplit(results, [len(names) + 1, len(names) + 1 + space.sizes])
+        *values, imbalance = head.T
         figures = dict(zip(names, values, strict=True))
         sizes, trimmed = points[:, : space.sizes], points.copy()
         used = np.where(used > self._speck, used * (1 + 1e-6), 0.0)
+        used[:, self._unmetered] = np.inf
         trimmed[:, : space.sizes] = np.where(used < (1 - _IDLE) * sizes, used, sizes)
         trimmed = np.minimum(space.snap(trimmed, up=True), points)
         saved = space.cost(points) - space.cost(trimmed)
@@ -121,7 +191,6 @@ class Archive:
             "idle_cost": np.maximum(saved, 0.0),
             "shortfall": shortfall,
             "unfit": unfit,
-            "delivered": delivered,
             "violation": unfit + sum(self.goals.excess(figures).values()),
         }
         for kept, new in ((self._columns, columns), (self.figures, figures)):

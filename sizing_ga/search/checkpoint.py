@@ -21,7 +21,7 @@ from sizing_ga.errors import InputError
 from sizing_ga.files import check_writable_file, write_atomically
 from sizing_ga.system import Array
 
-FORMAT = 1
+FORMAT = 2
 _SECONDS_BETWEEN_SAVES = 2.0
 
 

@@ -1,124 +1,220 @@
-"""Firm capacity: a design with no unmet heat has enough of it for the peak, and seldom more."""
+"""Firm capacity: a design that meets all demand has enough for each peak, and seldom more."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sizing_ga.economics import yearly_cost
+from sizing_ga.search.regions import Region, regions_of
 from sizing_ga.search.space import Space
-from sizing_ga.system import HEAT, Array, Flow, Hourly, Store
+from sizing_ga.system import HEAT, Array, Hourly, Store, System
 
-_LONGEST_SPELL_HOURS = 336
+Mask = NDArray[np.bool_]
+
+_LONGEST_SPELL_HOURS = 336  # a store that lasts longer is limited by its power, not its energy
+_SPELL_LENGTHS = 60  # tried up to that: every hour of the first day, then steps of a tenth
 _LEVELS = 400  # of supply, from none to the peak, at which to look for the hardest spell
+_HAIR = 1e-6  # of the peak: kept to spare, since guide curves are drawn in single precision
+_ROUNDING = 1e-10
+
+
+class _Spells(NamedTuple):
+    """Of one region: the mean MW that it needs in each spell, and that a unit of a size gives."""
+
+    region: Region
+    demand: Array
+    hours: Array
+    needed: Array
+    per_size: Array
 
 
 class FirmCapacity:
-    """Counts heat at the peak and through cold spells, as if networks were free and stores full.
+    """What a design has to spare in each region, at the peak and through cold spells.
 
-    A store covers a spell only as far as its energy lasts. What a design has to spare in its
-    hardest spell, added to the peak, is its firm capacity.
+    Stores count as full at the start of a spell, and cover it as far as their energy lasts. The
+    count is optimistic, so a design may need a `reserve` beyond it, in MW by region.
     """
 
     def __init__(self, space: Space) -> None:
         self.space, system = space, space.system
-        self._index = {size.name: place for place, size in enumerate(system.sizes)}
-        heat = {bus.name for bus in system.buses if bus.carrier == HEAT}
-        demands = [b.demand for b in system.buses if b.name in heat and b.demand is not None]
-        demand = np.sum([np.zeros(system.steps), *demands], axis=0)
-        self._step, self.peak = int(demand.argmax()), float(demand.max())
-        spells = _cold_spells(demand, system.step_hours)
-        self._below_peak = self.peak - np.array([[demand[spell].mean()] for spell in spells])
-        self._ratings = np.zeros((len(spells), len(space.low)))
-        for flow in system.flows:
-            if flow.size and flow.role != "link":
-                shares = sum(np.maximum(flow.ports.get(bus, 0.0), 0.0) for bus in heat)
-                made = np.where(shares > 0, flow.limit, np.zeros(system.steps)) * shares
-                rating = self._ratings[:, self._index[flow.size]]
-                np.maximum(rating, [made[spell].mean() for spell in spells], out=rating)
-        self.per_size = self._ratings[0]
-        # Heat from a flow without a size of its own goes uncounted, so the peak is then no floor.
-        feeding = [flow for flow in system.flows if any(self._gives(flow, bus) for bus in heat)]
-        self.counts_all = all(
-            flow.ports.keys() <= heat if flow.role == "link" else flow.size for flow in feeding
-        )
-        hours = system.step_hours * np.array([[spell.stop - spell.start] for spell in spells])
-        self._stores = [
-            (store, _mw_per_mwh(store, hours)) for store in system.stores if store.bus in heat
+        index = {size.name: place for place, size in enumerate(system.sizes)}
+        found = [each for region in regions_of(system) for each in _spells(system, region)]
+        self.regions = [each.region for each in found]
+        self.peaks = np.array([each.demand.max() or 1.0 for each in found])
+        self.worth = np.array(
+            [[region.worth.get(bus.name, 0.0) for bus in system.buses] for region in self.regions]
+        ).reshape(len(found), len(system.buses))
+        counts = np.array([len(each.hours) for each in found], np.intp)
+        self._first = np.cumsum(counts) - counts
+        self.region_of = np.repeat(np.arange(len(found)), counts)  # by spell
+        # The narrowest region is filled first, since its plant also serves those around it.
+        widest_first = np.lexsort(([not r.whole for r in self.regions], -self.peaks))
+        self._urgency = 10.0 * np.argsort(widest_first)[self.region_of]
+        self._needed = np.concatenate([[], *(each.needed for each in found)])
+        self._per_size = np.vstack([np.zeros((0, space.sizes)), *(e.per_size for e in found)])
+        hours = np.concatenate([[], *(each.hours for each in found)])
+        buses = [bus.name for bus in system.buses]
+        self._stores: list[tuple[int, Array, int, Array]] = []
+        self._linear = self._per_size.copy()
+        for store in system.stores:
+            worth = self.worth[self.region_of, buses.index(store.bus)]
+            per_energy = worth * _mw_per_mwh(store, hours)
+            if store.power:
+                self._stores.append((index[store.energy], per_energy, index[store.power], worth))
+            else:
+                self._linear[:, index[store.energy]] += per_energy
+        self._plant = self._cheapest_first(self._per_size.max(axis=0, initial=0.0))
+        credits = self._per_size[self._first][:, self._plant]
+        prices = space.prices[self._plant] / np.maximum(credits, 1e-9)
+        self.backup_prices = np.where(credits > 1e-9, prices, np.inf).min(axis=1, initial=np.inf)
+        self.backup_prices[np.isinf(self.backup_prices)] = 0.0  # by region, for a MW a year
+        savings = {index[f.size] for f in system.flows if f.size and f.role == "saving"}
+        heat = self._per_size[
+            [self.regions[r].whole and self.regions[r].carrier == HEAT for r in self.region_of]
         ]
-        self._prices = np.array(
-            [float(yearly_cost(s, s.maximum)) / (s.maximum or 1.0) for s in system.sizes]
-        )
-        savings = [self._index[f.size] for f in system.flows if f.size and f.role == "saving"]
         self.plant = [
-            index for index in self._cheapest_first(self.per_size) if index not in savings
+            size for size in self._cheapest_first(heat[:1].sum(axis=0)) if size not in savings
         ]
-        self._by_bus = [self._for_bus(bus.name) for bus in system.buses]
-
-    def _at_peak(self, values: Hourly) -> float:
-        return float(np.broadcast_to(values, self.space.system.steps)[self._step])
-
-    def _gives(self, flow: Flow, bus: str) -> float:
-        share = self._at_peak(flow.ports.get(bus, 0.0))
-        return share * self._at_peak(flow.limit) if share > 0 else 0.0
 
     def _cheapest_first(self, per_size: Array) -> list[int]:
-        sizes = [int(index) for index in self.space.free_sizes if per_size[index] > 0]
-        return sorted(sizes, key=lambda index: self._prices[index] / per_size[index])
+        sizes = [int(index) for index in self.space.free_sizes if per_size[index] > 1e-9]
+        return sorted(sizes, key=lambda index: self.space.prices[index] / per_size[index])
 
-    def _for_bus(self, bus: str) -> tuple[Array, list[int]]:
-        """What each size gives to a bus, and the sizes to enlarge when it falls short."""
-        per_size = np.zeros(len(self.space.low))
-        for flow in self.space.system.flows:
-            if flow.size and flow.role != "saving" and self._gives(flow, bus):
-                per_size[self._index[flow.size]] = self._gives(flow, bus)
-        return per_size, self._cheapest_first(per_size)
+    def spare(self, points: Array) -> Array:
+        """MW by design and spell."""
+        total = points[:, : self.space.sizes] @ self._linear.T - self._needed
+        for energy, per_energy, power, per_power in self._stores:
+            total += np.minimum(points[:, [energy]] * per_energy, points[:, [power]] * per_power)
+        return total
 
-    def of(self, points: Array) -> Array:
-        total = self._ratings @ points.T + self._below_peak
-        for store, per_energy in self._stores:
-            power = per_energy * points[:, self._index[store.energy]]
-            total += (
-                np.minimum(power, points[:, self._index[store.power]]) if store.power else power
-            )
-        return total.min(axis=0)
+    def margins(self, points: Array) -> Array:
+        """MW by design and region, in its hardest spell."""
+        if not self.regions:
+            return np.zeros((len(points), 0))
+        return np.minimum.reduceat(self.spare(points), self._first, axis=1)
 
-    def adjust(self, points: Array, wanted: Array | float, order: list[int] | None = None) -> Array:
-        """Resize plant, the cheapest first, until each design has the wanted firm capacity."""
-        return self._add(
-            points, wanted - self.of(points), self.per_size, self.plant if order is None else order
-        )
+    def planes(self, point: Array) -> tuple[Array, Array, NDArray[np.intp]]:
+        """Linear bounds from above on what is to spare: MW per size, MW needed, and the region.
 
-    def repair(self, points: Array, shortfall: Array, rng: np.random.Generator) -> Array:
-        """Add each bus's largest shortfall to plant that feeds it, mostly the cheapest."""
-        for bus, (per_size, order) in enumerate(self._by_bus):
-            if not shortfall[:, bus].any():
-                continue
-            if rng.random() < 0.3:
-                order = list(rng.permutation(order))
-            if not order or rng.random() < 0.2:
-                per_size, order = self.per_size, self.plant
-            points = self._add(points, shortfall[:, bus] * (1 + 1e-6), per_size, order)
-        return points
+        A store is limited by its energy or by its power, so each spell comes with the limits
+        that hold at this point, and again with each store's other limit.
+        """
+        versions = []
+        for other in range(-1, len(self._stores)):
+            rows = self._linear.copy()
+            for number, (energy, per_energy, power, per_power) in enumerate(self._stores):
+                by_energy = point[energy] * per_energy <= point[power] * per_power
+                by_energy ^= number == other
+                rows[:, energy] += per_energy * by_energy
+                rows[:, power] += per_power * ~by_energy
+            versions.append(rows)
+        count = len(versions)
+        return np.vstack(versions), np.tile(self._needed, count), np.tile(self.region_of, count)
 
-    def _add(self, points: Array, missing: Array, per_size: Array, order: list[int]) -> Array:
-        points, (low, high) = points.copy(), self.space.bounds(points)
-        for index in order:
-            if not missing.any():
+    def fill(self, points: Array, reserve: Array, held: Mask | bool = False) -> Array:
+        """Enlarge the cheapest plant that is not `held`, until each region has its reserve."""
+        space = self.space
+        points = space.snap(points)
+        if not self._plant:
+            return points
+        wanted = np.broadcast_to(reserve, (len(points), len(self.peaks)))[:, self.region_of]
+        peaks, every = self.peaks[self.region_of], np.arange(len(points))
+        most = np.where(held, 0.0, space.bounds(points)[1])
+        hopeless = np.zeros(wanted.shape, dtype=bool)
+        for _ in range(len(self._plant) + len(self.regions)):
+            lacks = np.where(hopeless, -np.inf, wanted - self.spare(points))
+            spell = (lacks / peaks + self._urgency * (lacks > _ROUNDING * peaks)).argmax(axis=1)
+            lack, peak = lacks[every, spell, None], peaks[spell, None]
+            if not (short := lack > -0.5 * _HAIR * peak).any():
                 break
-            wanted = points[:, index] + missing / per_size[index]
-            points[:, index] = np.minimum(np.maximum(wanted, low[:, index]), high[:, index])
-            missing = (wanted - points[:, index]) * per_size[index]
+            sizes, credit = points[:, : space.sizes], self._per_size[spell]
+            smooth = (space.grain == 0) & (sizes > 0)
+            useful = short & (credit > 1e-9) & (sizes < most) & (smooth | (lack > _ROUNDING * peak))
+            credit = np.maximum(credit, 1e-9)
+            larger = sizes + (lack + _HAIR * peak * (space.grain == 0)).clip(0) / credit
+            larger = np.minimum(space.allowed(larger, up=True), most)
+            covered = np.minimum((larger - sizes) * credit, np.maximum(lack, _HAIR * peak))
+            price = (space.costs(larger) - space.costs(sizes)) / np.maximum(
+                covered, 1e-300 + ~useful
+            )
+            chosen = np.where(useful, price, np.inf).argmin(axis=1)
+            helped = useful.any(axis=1)
+            points[every[helped], chosen[helped]] = larger[every[helped], chosen[helped]]
+            hopeless[~helped] |= self.region_of == self.region_of[spell[~helped], None]
         return points
 
+    def shave(self, points: Array, reserve: Array, tight: Mask, held: Mask | bool = False) -> Array:
+        """Shrink plant that serves a `tight` region, the cheapest first, down to the reserve.
 
-def _cold_spells(demand: Array, step_hours: float) -> list[slice]:
-    """The peak, then each run of steps that is the hardest on stores at some level of supply."""
+        The cheapest plant is the backup, which is built for the peak and earns nothing.
+        """
+        space, points = self.space, points.copy()
+        if not self._plant:
+            return points
+        wanted = (reserve + _HAIR * self.peaks)[..., self.region_of]
+        slack = self.spare(points) - wanted
+        serves = np.atleast_2d(tight) @ (self._per_size[self._first] > 1e-9)
+        may = serves & ~np.asarray(held) & (space.grain == 0) & (points[:, : space.sizes] > 0)
+        least = space.bounds(points)[0]
+        for index in self._plant:
+            if may[:, index].any():
+                credit = self._per_size[:, index]
+                room = (slack[:, credit > 1e-9] / credit[credit > 1e-9]).min(axis=1)
+                taken = np.clip(room, 0, points[:, index] - least[:, index]) * may[:, index]
+                points[:, index] -= taken
+                slack -= taken[:, None] * credit
+        return space.snap(points, up=True)
+
+
+def _spells(system: System, region: Region) -> Iterator[_Spells]:
+    """Nothing for a region with a supply that has no limit."""
+    worth, none = region.worth, np.zeros(system.steps)
+    demands = [(b.demand, b.name) for b in system.buses if b.demand is not None]
+    demand = sum((worth[name] * mw for mw, name in demands if name in worth), none)
+    needed = demand
+    modes: dict[tuple[str, frozenset[str]], Hourly] = {}
+    for flow in system.flows:
+        value: Hourly = sum(worth[bus] * mw for bus, mw in flow.ports.items() if bus in worth)
+        if not flow.must_run:
+            value = value * np.greater(value, 1e-9)
+        if not np.any(value):
+            continue
+        rate = flow.limit if flow.size else np.minimum(flow.limit, flow.ceiling)
+        if not np.isfinite(rate).all():
+            return
+        if flow.size is None:
+            needed = needed - rate * value
+        else:  # flows of one size that draw on the same buses are its modes, which take turns
+            key = flow.size, frozenset(b for b, mw in flow.ports.items() if np.min(mw) < 0)
+            modes[key] = np.maximum(modes[key], rate * value) if key in modes else rate * value
+    starts, lengths = _cold_spells(demand, system.step_hours)
+
+    def means(values: Hourly) -> Hourly:
+        if np.ndim(values) == 0:
+            return values
+        running = np.concatenate([[0.0], np.cumsum(values)])
+        return (running[starts + lengths] - running[starts]) / lengths
+
+    names = [size.name for size in system.sizes]
+    per_size = np.zeros((len(starts), len(names)))
+    for (name, _), given in modes.items():
+        per_size[:, names.index(name)] += means(given)
+    hours = lengths.astype(np.float64) * system.step_hours
+    yield _Spells(region, demand, hours, np.array(means(needed)), per_size)
+
+
+def _cold_spells(demand: Array, step_hours: float) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The starts and lengths of the peak, and of each run that is hardest at some supply."""
     running = np.concatenate([[0.0], np.cumsum(demand)])
     longest = min(max(int(_LONGEST_SPELL_HOURS / step_hours), 1), len(demand))
-    lengths = np.unique(np.geomspace(1, longest, 200).round().astype(int))
+    lengths = np.unique(np.geomspace(1, longest, _SPELL_LENGTHS).round().astype(np.intp))
     starts = np.array([(running[length:] - running[:-length]).argmax() for length in lengths])
     starts[0] = demand.argmax()
     supply = np.linspace(0, demand.max(), _LEVELS)[:, None] * lengths
     hardest = (running[starts + lengths] - running[starts] - supply).argmax(axis=1)
-    return [slice(starts[each], starts[each] + lengths[each]) for each in np.union1d(hardest, 0)]
+    kept = np.union1d(hardest, 0)
+    return starts[kept], lengths[kept]
 
 
 def _mw_per_mwh(store: Store, hours: Array) -> Array:

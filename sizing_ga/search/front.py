@@ -1,6 +1,6 @@
 """The result of a search."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,9 +8,9 @@ import pandas as pd
 
 from sizing_ga.case import Case
 from sizing_ga.search.goals import Goals, score
-from sizing_ga.system import System
+from sizing_ga.system import Array
 
-_ON_BOUND = 0.005  # of the size's range
+_AS_CLEAN = 0.005  # of the range of emissions: the last few tonnes can cost any amount of money
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +22,9 @@ class Front:
             `simulate` gives each row's figures again, with the same `dispatch` and `foresight`.
         named: The rows of the "cheapest", the "cleanest" and the "knee" design. Where LPSP is
             an objective, they are chosen among the designs with no unmet heat.
-        history: The front's hypervolume after each generation.
+        history: The front's hypervolume as the search went on.
         foresight: The hours that the operator saw ahead, "perfect", or "none".
+        algorithm, max_designs, min_size_share: None for a result that does not record them.
     """
 
     table: pd.DataFrame = field(repr=False)
@@ -42,6 +43,10 @@ class Front:
     history: pd.DataFrame = field(repr=False)
     warnings: tuple[str, ...]
     foresight: float | str = "perfect"
+    algorithm: str | None = None
+    max_designs: int | None = None
+    min_size_share: float | None = None
+    time_limit: float | None = None
 
     @property
     def cheapest(self) -> pd.Series:
@@ -57,40 +62,17 @@ class Front:
 
 
 def name_designs(table: pd.DataFrame, goals: Goals) -> dict[str, int]:
-    """The knee lies farthest below the straight line from the cheapest to the cleanest."""
     edge = table[table["lpsp"] <= max(goals.edge_lpsp, table["lpsp"].min())]
     money, tonnes = score(goals.money, edge[goals.money].to_numpy()), edge["emissions_t"].to_numpy()
-    cheapest, cleanest = np.lexsort((tonnes, money))[0], np.lexsort((money, tonnes))[0]
-    height = sum((v - v.min()) / (np.ptp(v) or 1.0) for v in (money, tonnes))
-    places = {"cheapest": cheapest, "cleanest": cleanest, "knee": np.argmin(height)}
-    return {name: int(edge.index[place]) for name, place in places.items()}
+    return {name: int(edge.index[place]) for name, place in named_places(money, tonnes).items()}
 
 
-def bound_warnings(system: System, table: pd.DataFrame, named: Mapping[str, int]) -> Iterator[str]:
-    """A size on a bound says that the bound decided, not the costs. Zero is no such bound."""
-    shares = {flow.size for flow in system.flows if flow.role == "saving"}  # all of it is no limit
-    for size in system.sizes:
-        margin = _ON_BOUND * (size.maximum - size.minimum)
-        for key, bound in (("max", size.maximum), ("min", size.minimum)):
-            values = table[size.name]
-            names = [
-                n
-                for n, row in named.items()
-                if abs(values[row] - bound) <= min(margin, _ON_BOUND * bound)
-            ]
-            if names and margin > 0 and bound > 0 and size.name not in shares:
-                yield (
-                    f"{size.name} sits on its {key} of {bound:g} {size.unit} in "
-                    f"{_designs(names, named)}; a wider range may give a better one"
-                )
-
-
-def _designs(names: list[str], named: Mapping[str, int]) -> str:
-    """Each design once, however many names it has."""
-    by_row: dict[int, list[str]] = {}
-    for name in names:
-        by_row.setdefault(named[name], []).append(name)
-    return " and ".join(
-        f"the {first} design" + (f" (also the {' and the '.join(others)})" if others else "")
-        for first, *others in by_row.values()
-    )
+def named_places(money: Array, tonnes: Array) -> dict[str, int]:
+    """The knee lies farthest below the straight line from the cheapest to the cleanest."""
+    cheapest = int(np.lexsort((tonnes, money))[0])
+    clean = tonnes <= tonnes.min() + _AS_CLEAN * np.ptp(tonnes)
+    cleanest = int(np.lexsort((tonnes, money, ~clean))[0])
+    rise, fall = money[cleanest] - money[cheapest], tonnes[cheapest] - tonnes[cleanest]
+    height = (money - money[cheapest]) * fall + (tonnes - tonnes[cheapest]) * rise
+    knee = int(np.lexsort((money, height, money > money[cleanest]))[0])
+    return {"cheapest": cheapest, "cleanest": cleanest, "knee": knee}

@@ -1,7 +1,8 @@
 """Run a search from a case to its front."""
 
+import inspect
+import math
 import os
-import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
@@ -11,22 +12,29 @@ from threadpoolctl import threadpool_limits
 
 from sizing_ga.case import Case
 from sizing_ga.errors import InputError, NoFeasibleDesign
-from sizing_ga.search.archive import Archive
+from sizing_ga.search import toys
+from sizing_ga.search.archive import Archive, Rows
+from sizing_ga.search.cautions import bound_warnings, unmet_heat_warnings
 from sizing_ga.search.checkpoint import Checkpoint, fingerprint
-from sizing_ga.search.convergence import Convergence
-from sizing_ga.search.front import Front, bound_warnings, name_designs
+from sizing_ga.search.effort import Effort
+from sizing_ga.search.front import Front, name_designs
 from sizing_ga.search.goals import choose_goals, score
-from sizing_ga.search.moves import Moves
-from sizing_ga.search.polish import Polish
+from sizing_ga.search.history import history
+from sizing_ga.search.models import is_slow
+from sizing_ga.search.selection import select
+from sizing_ga.search.settings import DESCENT, NSGA2, Settings
 from sizing_ga.search.space import Space
+from sizing_ga.search.stages import Stages
 from sizing_ga.simulation.designs import Sizes, read_design
 from sizing_ga.simulation.ensemble import Ensemble, Foresight
 from sizing_ga.simulation.simulator import CARBON_WEIGHT, count_jobs
 from sizing_ga.system import Array
 
-_POPULATION = 96
-_DESIGNS_PER_GENE = 2000  # the default budget; most searches converge well before it
-_PATIENCE_PER_GENE = 100  # designs without gain
+# A descent needs only a fair start. NSGA-II's is near pymoo's 100, and divides among cores.
+_POPULATION = {DESCENT: 24, NSGA2: 96}
+_DESIGNS_PER_GENE = 2000  # the default budget, of which a descent needs a tenth or two
+_MAX_DESIGNS = 300  # about 0.3 % apart in cost along the edge; half as many of a slow model
+_OVERTIME = 1.1  # times a time limit: until when idle capacity is still trimmed
 
 
 def size(
@@ -42,7 +50,11 @@ def size(
     max_evaluations: int | None = None,
     known_designs: Iterable[Sizes] | pd.DataFrame = (),
     checkpoint: str | os.PathLike[str] | None = None,
-    progress: Callable[[int, int, int], None] | None = None,
+    progress: Callable[..., None] | None = None,
+    algorithm: str | None = None,
+    max_designs: int | None = None,
+    min_size_share: float | None = None,
+    time_limit: float | None = None,
 ) -> Front:
     """Find the Pareto front. Arguments that are left out come from the case's `search` block.
 
@@ -56,74 +68,72 @@ def size(
             LPSP is capped at 0.01 and that of other carriers at 0.
         dispatch: "guide_curves" or "priority", instead of the case's rule.
         foresight: The hours that the operator sees ahead; by default "perfect".
-        population: Designs per generation.
+        population: Random designs to start from; for NSGA-II, designs per generation.
         max_evaluations: Designs after which to stop, converged or not. Trimming the front's idle
             capacity takes a few more.
         known_designs: Designs to start from, such as today's system or an earlier front's table.
         checkpoint: A file that keeps what has been simulated. The same call with the same file
             resumes, and ends on the same front. The file is yours to delete afterwards.
-        progress: Called after each generation with the designs simulated, the most that will be,
-            and the size of the front.
+        progress: Called after each batch with the designs simulated, the most that will be, and
+            the size of the front. If it has a parameter `seconds_left`, that gets an estimate.
+        algorithm: "descent", the default, or "nsga2" for pymoo's plain NSGA-II.
+        max_designs: The most designs on the front; by default 300, or 150 if each is slow to run.
+        min_size_share: No size is searched between zero and this share of the peak that it
+            serves; by default 0.005.
+        time_limit: Seconds after which to return the best front so far, as not converged.
 
     Raises:
         SolveError: No design keeps the caps. The message gives the nearest.
     """
-    from sizing_ga.search.evolution import generations, trim_front  # pymoo is slow to import
-
-    started = time.perf_counter()
-    counts = {
-        "seed": (seed, 0),
-        "population": (population, 4),
-        "max_evaluations": (max_evaluations, 1),
-    }
-    if problems := list(_count_problems(counts)):
-        raise InputError(problems)
+    given = Settings(
+        seed, algorithm, population, max_evaluations, max_designs, min_size_share, time_limit
+    ).within(case)
+    effort = Effort(0, given.time_limit or math.inf)
     goals, simulator = choose_goals(case, objectives, caps), Ensemble(case, dispatch, foresight)
+    share = toys.DEFAULT_SHARE if given.min_size_share is None else float(given.min_size_share)
     space = Space(
-        simulator.hardest_system(), weighs_carbon=simulator.weighs_carbon and goals.minds_emissions
+        simulator.hardest_system(),
+        weighs_carbon=simulator.weighs_carbon and goals.minds_emissions,
+        toy_share=share,
     )
-    population = population or case.search.population or _POPULATION
-    genes = max(len(space.free), 4)
-    budget = max_evaluations or case.search.max_evaluations or _DESIGNS_PER_GENE * genes
+    algorithm = given.algorithm or DESCENT
+    population = int(given.population or _POPULATION[algorithm])
+    designs = int(given.max_designs or _MAX_DESIGNS // (2 if is_slow(simulator) else 1))
+    effort.most = int(given.max_evaluations or _DESIGNS_PER_GENE * max(len(space.free), 4))
     known, kept = _known_points(case, space, known_designs), Checkpoint()
     if checkpoint is not None:
         settings = (seed, goals, simulator.rule, simulator.foresight, population, known.tolist())
-        kept = Checkpoint(Path(checkpoint), fingerprint(case, *settings))
-    archive = Archive(simulator, space, goals, count_jobs(jobs), kept)
-    convergence = Convergence(archive, max(_PATIENCE_PER_GENE * genes // population, 5))
-    moves = Moves(archive, np.random.default_rng(seed))
-    polish, converged = Polish(moves, budget), not len(space.free)
+        kept = Checkpoint(Path(checkpoint), fingerprint(case, *settings, algorithm, designs, share))
+    archive = Archive(simulator, space, goals, count_jobs(jobs), kept, effort)
+    if progress:
+        effort.report = _reporter(progress, archive)
     with threadpool_limits(1):  # BLAS threads would only spin on the cores that dispatch needs
-        for _ in generations(moves, known, population, budget, seed):
-            converged = converged or (convergence.reached() and polish.settle())
-            convergence.note()
-            if progress:
-                progress(len(archive), budget, len(archive.front))
-            if converged:
-                break
-    if not len(archive.front):
-        raise NoFeasibleDesign(_nearest_miss(archive))
+        seeded, barred = archive.add(known), np.zeros(0, np.intp)
+        if algorithm == DESCENT:
+            barred = Stages(archive, designs, seed).run(population)
+        else:
+            from sizing_ga.search.nsga2 import evolve  # pymoo is slow to import
 
-    rows = trim_front(archive)
+            evolve(archive, seeded, population, seed)
+        if not len(archive.front):
+            raise NoFeasibleDesign(_nearest_miss(archive))
+        converged, effort.report = not effort.cut_short, lambda: None
+        growth = history(archive)
+        rows = select(archive, designs, seeded, barred, _OVERTIME)
     kept.save()
-    figures = {name: values[rows] for name, values in archive.figures.items()}
-    points = archive.points[rows]
-    table = simulator.table(points[:, : space.sizes], points[:, space.sizes], figures)
-    order = np.lexsort(
-        [score(name, figures[name]) for name in ("lpsp", "emissions_t", goals.money)]
-    )
-    table = table.iloc[order].reset_index(drop=True)
+
+    table = _table(archive, rows)
     named = name_designs(table, goals)
-    warnings = [*case.warnings, *simulator.warnings, *bound_warnings(case.system, table, named)]
-    if table["lpsp"].min() > goals.edge_lpsp:
-        warnings.append("every design found leaves heat unmet; raise a `max`, or ease a cap")
-    if not converged:
-        warnings.append(
-            f"the front was still improving after {budget} designs; raise max_evaluations"
-        )
+    warnings = [
+        *case.warnings,
+        *simulator.warnings,
+        *bound_warnings(case.system, table, named),
+        *unmet_heat_warnings(simulator, goals, table, named),
+        *(() if converged else _why_stopped(effort)),
+    ]
     names = [each.name for each in case.system.sizes] + [CARBON_WEIGHT]
     return Front(
-        table=table.rename_axis("design"),
+        table=table,
         named=named,
         case=case,
         objectives=goals.objectives,
@@ -131,22 +141,54 @@ def size(
         seed=int(seed),
         dispatch=simulator.rule,
         foresight=simulator.foresight,
-        population=int(population),
-        max_evaluations=int(budget),
+        algorithm=algorithm,
+        population=population,
+        max_evaluations=effort.most,
+        max_designs=designs,
+        min_size_share=share,
+        time_limit=effort.seconds if math.isfinite(effort.seconds) else None,
         known_designs=tuple(dict(zip(names, point.tolist(), strict=False)) for point in known),
-        evaluations=len(archive),
-        converged=bool(converged),
-        history=convergence.history(),
-        seconds=time.perf_counter() - started,
+        evaluations=effort.done,
+        converged=converged,
+        history=growth,
+        seconds=effort.elapsed,
         warnings=tuple(warnings),
     )
 
 
-def _count_problems(counts: Mapping[str, tuple[int | None, int]]) -> Iterator[str]:
-    for name, (value, least) in counts.items():
-        whole = isinstance(value, int | np.integer) and not isinstance(value, bool)
-        if (value is not None or name == "seed") and not (whole and (value or 0) >= least):
-            yield f"{name}: {value!r} is not allowed; give a whole number of {least} or more"
+def _reporter(progress: Callable[..., None], archive: Archive) -> Callable[[], None]:
+    effort = archive.effort
+    try:
+        asks = "seconds_left" in inspect.signature(progress).parameters
+    except (TypeError, ValueError):  # some built-in functions have no signature
+        asks = False
+
+    def report() -> None:
+        more = {"seconds_left": effort.seconds_left()} if asks else {}
+        progress(effort.done, max(effort.most, effort.done), len(archive.front), **more)
+
+    return report
+
+
+def _table(archive: Archive, rows: Rows) -> pd.DataFrame:
+    """The cheapest first."""
+    keys = ("lpsp", "emissions_t", archive.goals.money)
+    rows = rows[np.lexsort([score(name, archive.figures[name][rows]) for name in keys])]
+    figures = {name: values[rows] for name, values in archive.figures.items()}
+    points, sizes = archive.points[rows], archive.space.sizes
+    return archive.simulator.table(points[:, :sizes], points[:, sizes], figures).rename_axis(
+        "design"
+    )
+
+
+def _why_stopped(effort: Effort) -> Iterator[str]:
+    if effort.out_of_time:
+        yield (
+            f"the search has not converged: it was cut short to keep the time limit of "
+            f"{effort.seconds:g} s; raise the limit for a better front"
+        )
+    if effort.out_of_designs:
+        yield f"the front was still improving after {effort.most} designs; raise max_evaluations"
 
 
 def _known_points(case: Case, space: Space, given: Iterable[Sizes] | pd.DataFrame) -> Array:
@@ -173,5 +215,11 @@ def _nearest_miss(archive: Archive) -> str:
         f"None of {len(archive)} designs keeps every limit. In the nearest, "
         f"{' and '.join(broken) or 'flows that must run find no taker'}. "
         f"Its sizes: {' '.join(f'{each.name}={value:.6g}' for each, value in sizes)}. "
-        "Ease that limit, or widen the sizes' ranges"
+        f"Ease that limit, or widen the sizes' ranges{_more_effort(archive.effort)}"
     )
+
+
+def _more_effort(effort: Effort) -> str:
+    if effort.out_of_time:
+        return "; or raise the time limit, which cut the search short"
+    return "; or raise max_evaluations, which cut the search short" if effort.cut_short else ""

@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sizing_ga.designs import catalogue_entries, in_choices, members, step_range
-from sizing_ga.economics import capacity_cost
-from sizing_ga.system import Array, Choice, Size, System
+from sizing_ga.economics import yearly_cost
+from sizing_ga.search.toys import peak_sizes, smallest_built
+from sizing_ga.system import Array, Choice, Investment, Size, System
 
 _HALF = 0.499  # gives the first and the last alternative as much of a gene as the others
 WEIGHT_RANGE = 30  # times the weight at which carbon counts as much as money
@@ -20,7 +21,9 @@ def typical_weight(system: System) -> float:
 
 
 class Space:
-    def __init__(self, system: System, *, weighs_carbon: bool) -> None:
+    """No size is drawn between zero and `toy_share` of the peak that it serves."""
+
+    def __init__(self, system: System, *, weighs_carbon: bool, toy_share: float = 0.0) -> None:
         self.system, self.sizes = system, len(system.sizes)
         self.typical_weight = typical_weight(system) if weighs_carbon else 0.0
         chosen = in_choices(system)
@@ -36,6 +39,22 @@ class Space:
         self.free = np.flatnonzero(self.high > self.low)
         self.free_sizes = self.free[self.free < self.sizes]
         self.grain = np.array([_grain(size) for size in system.sizes])
+        self.peak_sizes = peak_sizes(system)
+        thresholds = zip(system.sizes, toy_share * self.peak_sizes * (1 + 1e-9), strict=True)
+        self.smallest = np.array([smallest_built(size, least) for size, least in thresholds])
+        self.prices = np.array([_price(size) for size in system.sizes])
+        self._curved = [
+            (index, size)
+            for index, size in enumerate(system.sizes)
+            if size.investment != Investment(size.investment.per_unit)
+        ]
+        # Where the first MW costs far more than the next, not building is an optimum of its own.
+        self.lumpy = np.array([_is_lumpy(size) for size in system.sizes], dtype=bool)
+        assets: dict[str, list[int]] = {}
+        for index in self.free_sizes.tolist():
+            assets.setdefault(system.sizes[index].asset, []).append(index)
+        self.assets = list(assets.values())
+        self.has_jumps = bool(counts or (self.lumpy | (self.grain > 0))[self.free_sizes].any())
         # Genes are finer near zero: bounds are often generous, and most of all the weight's.
         self._curve = np.array([2.0] * self.sizes + [5.0] + [1.0] * len(counts))[self.free]
         self._gapped = [  # the sizes for which it is not enough to lie between `low` and `high`
@@ -61,6 +80,12 @@ class Space:
         ]
         return np.concatenate([sizes, [weight], [misfit.argmin() for misfit in misfits]])
 
+    def kind(self, point: Array) -> bytes:
+        """Alike for designs with the same alternatives, lumpy assets and steps."""
+        sizes = point[: self.sizes]
+        marks = np.where(self.grain > 0, sizes, self.lumpy & (sizes > 0))
+        return np.append(marks, self.choices(point[None])).tobytes()
+
     def choices(self, points: Array) -> NDArray[np.intp]:
         return np.rint(points[:, self.sizes + 1 :]).astype(np.intp)
 
@@ -71,21 +96,46 @@ class Space:
             allowed &= ~bars[taken]
         return self._least * allowed, self.high[: self.sizes] * allowed
 
-    def cost(self, points: Array) -> Array:
-        """Capital and fixed O&M a year."""
-        return capacity_cost(self.system, points[:, : self.sizes])
+    def costs(self, sizes: Array) -> Array:
+        """Capital and fixed O&M a year, by design and size."""
+        costs = sizes * self.prices
+        for index, size in self._curved:
+            costs[:, index] = yearly_cost(size, sizes[:, index])
+        return costs
 
-    def snap(self, points: Array, *, up: bool = False) -> Array:
-        """The nearest points whose sizes are allowed, or with `up` the next larger ones."""
-        points = np.clip(points, self.low, self.high)
-        points[:, self.sizes + 1 :] = self.choices(points)
-        sizes, most = points[:, : self.sizes], self.bounds(points)[1]
-        if not up:  # a speck of plant is an artefact of averaging, never a decision
-            sizes[sizes < 1e-5 * sizes.max(axis=0, initial=0)] = 0.0
+    def cost(self, points: Array) -> Array:
+        """The same for whole designs."""
+        return self.costs(points[:, : self.sizes]).sum(axis=1)
+
+    def allowed(self, sizes: Array, *, up: bool = False) -> Array:
+        """The nearest values that each size may take, or with `up` the next larger ones."""
+        sizes = np.clip(sizes, self.low[: self.sizes], self.high[: self.sizes])
+        built = sizes > self.smallest * (1e-6 if up else 0.5)
+        sizes = np.maximum(sizes, self.smallest) * built
         for index, size in self._gapped:
             sizes[:, index] = _snap_size(size, sizes[:, index], up)
-        sizes *= most > 0
+        return sizes
+
+    def snap(self, points: Array, *, up: bool = False) -> Array:
+        """The same for points, whose sizes must also fit their alternatives."""
+        points = np.clip(points, self.low, self.high)
+        points[:, : self.sizes] = self.allowed(points[:, : self.sizes], up=up)
+        if self._bars:
+            points[:, self.sizes + 1 :] = self.choices(points)
+            points[:, : self.sizes] *= self.bounds(points)[1] > 0
         return points
+
+
+def _price(size: Size) -> float:
+    """What a unit of it costs a year, when built at its largest."""
+    return float(yearly_cost(size, size.maximum)) / (size.maximum or 1.0)
+
+
+def _is_lumpy(size: Size) -> bool:
+    if size.optional and (size.minimum > 0 or size.catalogue):
+        return True
+    small = size.maximum / 100
+    return size.minimum == 0 and float(yearly_cost(size, small)) > 1.01 * _price(size) * small
 
 
 def _barred(system: System, choice: Choice) -> NDArray[np.bool_]:

@@ -1,5 +1,6 @@
 """A case's years and failures on the dispatch engine, with one set of figures for them all."""
 
+import copy
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -76,6 +77,7 @@ class Ensemble:
         self, case: Case, rule: str | None, foresight: Foresight | None, *, stressed: bool = False
     ) -> None:
         self.case, self.rule = case, rule or case.dispatch.rule
+        self._simplify: Callable[[System], System] = lambda system: system
         self.years: Sequence[Year] = ()
         system = case.system
         if stressed or case.years or case.failures:
@@ -91,7 +93,14 @@ class Ensemble:
         self.weighs_carbon, self.table = self.planner.weighs_carbon, self.planner.table
 
     def simulator(self, system: System) -> Simulator:
-        return Simulator(system, self.rule, self.case.dispatch.order)
+        return Simulator(self._simplify(system), self.rule, self.case.dispatch.order)
+
+    def simplified(self, simplify: Callable[[System], System]) -> "Ensemble":
+        """The same years and failures, with each year's system made simpler before it is run."""
+        other = copy.copy(self)
+        other._simplify = simplify
+        other.planner = other.simulator(self.planner.system)
+        return other
 
     @property
     def warnings(self) -> list[str]:

@@ -162,11 +162,41 @@ def test_a_front_is_found_resimulated_and_verified(run):
     front = sizing_ga.load_front("out")
     assert (front.seed, front.dispatch, front.caps) == (3, "priority", {"lpsp": 0.001})
     assert front.objectives == ("lcoh", "emissions_t")
-    assert front.history["evaluations"].iloc[-1] <= 1000 <= front.evaluations
+    assert front.history["evaluations"].iloc[-1] <= front.max_evaluations == 1000
     again = pd.DataFrame(run("simulate case.yaml --designs out/front.csv")["designs"])
     pd.testing.assert_frame_equal(again.set_index("design"), front.table, rtol=1e-9)
     (check,) = run("verify out --design knee")["designs"]
     assert -1e-6 < check["pinned_gap"] <= check["free_gap"] + 1e-6
+
+
+def test_sizing_for_lcoh_alone_warns_of_the_unmet_heat_and_names_the_cure(run):
+    rows = "".join(f"2023-01-01T{hour:02}:00Z,{15 if hour == 7 else 10}\n" for hour in range(24))
+    Path("load.csv").write_text(f"time,heat\n{rows}")
+    answer = run("size case.yaml --out lean --objectives lcoh")
+    [warning] = [w for w in answer["warnings"] if "unmet" in w]
+    # 1 % of the day's 245 MWh is 2.45 MW off its peak.
+    assert re.search(r"lacks 2\.4\d* MW, at 2023-01-01 07:00; .*--cap lpsp=0", warning)
+    answer = run("size case.yaml --out whole --objectives lcoh --cap lpsp=0")
+    assert answer["named"]["cheapest"]["boiler.heat"] == pytest.approx(15, rel=1e-4)
+    assert not any("unmet" in warning for warning in answer["warnings"])
+
+
+def test_the_flags_of_a_search_are_kept_and_recorded(capfd):
+    flags = [
+        "--algorithm",
+        "nsga2",
+        "--time-limit",
+        "1e-9",
+        "--cap",
+        "lpsp=0.99",
+        "--max-designs",
+        "9",
+    ]
+    assert main(["size", "case.yaml", "--out", "out", *flags]) == 0
+    assert "time limit of 1e-09 s" in capfd.readouterr().err
+    front = sizing_ga.load_front("out")
+    assert (front.algorithm, front.time_limit, front.max_designs) == ("nsga2", 1e-9, 9)
+    assert not front.converged
 
 
 def test_a_second_demo_loses_nothing(run, monkeypatch):

@@ -48,7 +48,7 @@ def test_after_a_full_disk_nothing_that_was_saved_is_simulated_again(
 
     def fill_up(*args):
         saves.append(args)
-        if len(saves) == 4:
+        if len(saves) == 12:
             raise OSError(errno.ENOSPC, "No space left on device")
         write(*args)
 
@@ -64,7 +64,7 @@ def test_after_a_full_disk_nothing_that_was_saved_is_simulated_again(
     monkeypatch.setattr(Ensemble, "evaluate", counted)
     resumed = size(case, max_evaluations=BUDGET, checkpoint=file, jobs=1)
     pd.testing.assert_frame_equal(resumed.table, whole.table, check_exact=True)
-    assert saved > 200
+    assert saved > 50
     assert sum(simulated) == whole.evaluations - saved
 
 

@@ -1,8 +1,20 @@
 import pandas as pd
 import pytest
 
-from sizing_ga.search.front import bound_warnings
+from sizing_ga.search.cautions import bound_warnings
+from sizing_ga.search.front import named_places
 from tests.study_town import town
+from tests.systems import array
+
+
+def test_the_cleanest_is_the_cheapest_within_half_a_per_cent_of_the_range_from_the_lowest():
+    money, tonnes = array(10, 12, 20, 21, 30, 90), array(1100, 400, 105.1, 105, 101, 100)
+    assert named_places(money, tonnes) == {"cheapest": 0, "cleanest": 3, "knee": 1}
+
+
+def test_the_knee_lies_between_the_cheapest_and_the_cleanest():
+    money, tonnes = array(10, 15, 20, 20.001), array(1000, 700, 4, 0)
+    assert named_places(money, tonnes)["knee"] in (0, 2)
 
 
 @pytest.mark.parametrize(

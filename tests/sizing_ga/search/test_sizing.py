@@ -1,4 +1,6 @@
 import json
+import re
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -6,6 +8,7 @@ import pytest
 
 from sizing_ga import InputError, SolveError, load_case, simulate, size
 from sizing_ga.milp.optimum import optimise
+from sizing_ga.search import effort
 from tests.systems import build, plant, random_system, whole_case
 
 # A MW of base plant costs 50 more and saves 20 in each hour that it runs, so it should run at
@@ -29,7 +32,8 @@ def front():
 def test_the_named_designs_are_those_of_the_screening_curve(front):
     assert front.converged
     assert front.cheapest["annual_cost"] == pytest.approx(LEAST_COST, rel=2e-3)
-    assert front.cleanest["emissions_t"] == 0
+    assert front.table["emissions_t"].min() == 0
+    assert front.cleanest["emissions_t"] <= 0.005 * 8
     assert front.cleanest["annual_cost"] == pytest.approx(10 * 60 + 22 * 10, rel=2e-3)
     assert front.knee["base.heat"] == pytest.approx(6, abs=0.1)  # where the edge bends
     assert front.table.loc[list(front.named.values()), "lpsp"].max() == 0
@@ -77,6 +81,86 @@ def test_least_emissions_alone_does_not_build_nothing():
     assert front.cleanest["base.heat"] > 9.7
 
 
+def test_the_whole_edge_follows_the_screening_curve(front):
+    edge = front.table[front.table["lpsp"] == 0]
+    # 4, 6 and 10 MW of base plant leave the peaker 8, 4 and 0 MWh.
+    least = np.interp(edge["emissions_t"], [0, 4, 8], [820, 700, LEAST_COST])
+    np.testing.assert_allclose(edge["annual_cost"], least, rtol=2e-3)
+    assert np.diff(edge["annual_cost"]).max() < 3
+
+
+@pytest.mark.parametrize("most", [3, 40])
+def test_a_front_holds_no_more_designs_than_asked_for_and_keeps_its_ends(most):
+    table = size(SCREENING, max_designs=most).table
+    assert most - 1 <= len(table) <= most
+    edge = table[table["lpsp"] == 0]
+    assert edge["annual_cost"].min() == pytest.approx(LEAST_COST, rel=2e-3)
+    assert edge["emissions_t"].min() <= 0.005 * 8
+
+
+def test_a_small_front_is_still_as_good_as_every_known_design(front):
+    known, columns = front.table.iloc[::7], list(front.objectives)
+    table = size(SCREENING, known_designs=known, max_designs=10, seed=4).table
+    covered = (table[columns].to_numpy()[:, None] <= known[columns].to_numpy()).all(axis=2)
+    assert covered.any(axis=0).all()
+
+
+def test_plain_nsga2_finds_the_screening_curve_whatever_the_jobs():
+    one, two = (size(SCREENING, algorithm="nsga2", caps={"lpsp": 0}, jobs=n) for n in (1, 2))
+    pd.testing.assert_frame_equal(one.table, two.table, check_exact=True)
+    assert (one.algorithm, one.converged) == ("nsga2", True)
+    assert one.cheapest["annual_cost"] == pytest.approx(LEAST_COST, rel=0.01)
+
+
+@pytest.mark.parametrize("algorithm", ["descent", "nsga2"])
+def test_a_time_limit_returns_the_front_so_far_and_says_so(algorithm, monkeypatch):
+    seconds = [0.0]
+    monkeypatch.setattr(effort, "time", SimpleNamespace(perf_counter=lambda: seconds[0]))
+
+    def a_second_a_design(done, most, found):
+        seconds[0] = float(done)
+
+    options = {"algorithm": algorithm, "jobs": 1, "progress": a_second_a_design}
+    front = size(SCREENING, time_limit=200, **options)
+    assert not front.converged
+    assert "time limit of 200 s" in front.warnings[-1]
+    assert 100 < front.history["evaluations"].iloc[-1] <= 204
+    pd.testing.assert_frame_equal(simulate(SCREENING, front.table), front.table)
+
+
+def test_a_time_limit_that_is_not_reached_changes_nothing(front):
+    pd.testing.assert_frame_equal(size(SCREENING, time_limit=1e6).table, front.table)
+
+
+@pytest.mark.parametrize("most", [1, 2, 5, 30, 60])
+def test_any_budget_is_kept_and_gives_a_front(most):
+    front = size(SCREENING, max_evaluations=most)
+    assert front.history["evaluations"].iloc[-1] <= most
+    assert (front.converged, front.cheapest["lpsp"]) == (False, 0)
+
+
+def test_progress_gets_the_seconds_left_if_it_asks_for_them():
+    calls = []
+    size(SCREENING, progress=lambda done, most, found, seconds_left: calls.append(seconds_left))
+    assert len(calls) > 10
+    assert all(0 < seconds < np.inf for seconds in calls[1:])
+
+
+def test_a_named_design_that_uses_the_cap_on_lpsp_is_warned_of_with_its_worst_step(front):
+    lean = size(SCREENING, objectives=["lcoh"])
+    # 1 % of 22 MWh is 0.22 MW off the peak, in the last step.
+    assert lean.cheapest["lpsp"] == pytest.approx(0.01, rel=0.01)
+    [warning] = lean.warnings
+    assert re.search(r"cheapest design .* lacks 0\.2[12]\d* MW, at step 3; .*--cap lpsp=0", warning)
+    assert not front.warnings
+
+
+def test_where_no_design_meets_all_heat_the_warning_names_the_max():
+    front = size(whole_case(build([100, 100, 101], plant("boiler", 10.0, (0, 100), 1.0))))
+    assert front.table["lpsp"].min() == pytest.approx(1 / 301)
+    assert re.search(r"lacks 1 MW, at step 2; .* raise a `max`", front.warnings[-1])
+
+
 def test_a_known_design_is_never_lost():
     today = {"base.heat": 4, "peaker.heat": 6, "folly.heat": 0}
     front = size(SCREENING, known_designs=[today], max_evaluations=10)
@@ -114,6 +198,12 @@ def test_when_nothing_is_feasible_the_nearest_design_and_its_limit_are_named():
         {"seed": -1},
         {"population": 2},
         {"max_evaluations": 0},
+        {"max_designs": 2},
+        {"algorithm": "nsga3"},
+        {"min_size_share": 1},
+        {"min_size_share": "1 %"},
+        {"time_limit": 0},
+        {"time_limit": np.nan},
     ],
 )
 def test_bad_settings_are_named(options):
@@ -134,4 +224,4 @@ def test_the_hybrid_front_is_near_pypsa_under_each_co2_cap(shared):
     edge = table[table["lpsp"] < 1e-6]
     for optimum in json.loads((shared / "cases" / "hybrid.optimum.json").read_text()):
         allowed = edge[edge["emissions_t"] <= (optimum["co2_cap_t"] or np.inf)]
-        assert 0.9999 < allowed["lcoh"].min() / optimum["lcoh"] < 1.03
+        assert 0.9999 < allowed["lcoh"].min() / optimum["lcoh"] < 1.007

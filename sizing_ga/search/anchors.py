@@ -1,0 +1,202 @@
+"""Anchors: a few well-settled designs along the front, between which the rest are blended.
+
+The two ends come first. Each stretch between anchors is then halved by a descent at the price of
+carbon that its slope implies, until that gains little on the blend that it starts from.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from sizing_ga.search.aims import Aim, money
+from sizing_ga.search.archive import Archive, Rows, Task, together
+from sizing_ga.search.descent import Descent, Patience
+from sizing_ga.search.jumps import improve
+from sizing_ga.search.reserves import Reserves
+from sizing_ga.search.space import WEIGHT_RANGE, typical_weight
+from sizing_ga.system import Array
+
+_COLD, _WARM, _SETTLED = 0.5, 0.25, 0.15  # radii: from a random design, a blend and an anchor
+_BAND = 0.2  # of a stretch, at either end, that its anchor is to keep out of
+_LEAST_HALVINGS, _MOST_HALVINGS = 2, 5
+_CLOSE = 0.015  # of the cost: what the rough model may err by between two kinds of design
+
+
+@dataclass(frozen=True)
+class Care:
+    """How long descents go on at the cheap end and elsewhere, and how many jumps they try."""
+
+    cheapest: Patience
+    others: Patience
+    halving: float  # the gain on a blend, as a share of cost, for which its halves are halved
+    rivals: int
+    starts: int
+
+
+class Anchors:
+    """Each anchor is a list of descents with one aim, the best first."""
+
+    def __init__(
+        self, archive: Archive, reserves: Reserves, rng: np.random.Generator, care: Care
+    ) -> None:
+        self.archive, self.reserves, self.rng, self.care = archive, reserves, rng, care
+        self.goals = archive.goals
+        self._found: list[list[Descent]] = []
+
+    @property
+    def best(self) -> list[Descent]:
+        """From the cheapest to the cleanest."""
+        return [found[0] for found in self._found if found[0].row >= 0]
+
+    def _new(self, aim: Aim, reserve: Array, radius: float) -> list[Descent]:
+        return [Descent(self.archive, aim, self.rng, reserve, radius)]
+
+    def take_best_so_far(self) -> None:
+        """For a search that was cut short before any descent began."""
+        self._found = [self._new(Aim(self.reserves), self.reserves.first, _COLD)]
+        self._found[0][0].take_best(np.arange(len(self.archive)))
+
+    def trace(self, starters: Rows) -> Task[None]:
+        care, price = self.care, WEIGHT_RANGE * typical_weight(self.archive.space.system)
+        ends = [self._end(Aim(self.reserves), starters, care.cheapest, 2 * care.rivals)]
+        if price and "emissions_t" in self.goals.objectives:
+            ends.append(self._end(Aim(self.reserves, price), starters, care.others, care.rivals))
+        yield from together(ends)
+        cap = self.goals.caps.get("emissions_t", np.inf)
+        for dearer in (1, 30):  # a cap may lie beyond what any sensible price reaches
+            if price > 0 and self._figures(self.best[-1])[1] > cap:
+                aim = Aim(self.reserves, dearer * price)
+                yield from self._end(aim, np.arange(len(self.archive)), care.others, care.rivals)
+        yield from self._halve()
+        yield from self._reconsider_cheapest()
+
+    def _end(self, aim: Aim, rows: Rows, patience: Patience, rivals: int) -> Task[None]:
+        archive = self.archive
+        order = np.lexsort((aim.scores(archive, rows), self.reserves.shortage(archive, rows)))
+        starts = [self._new(aim, self.reserves.first, _COLD) for _ in order[: self.care.starts]]
+        self._found.append(found := [start[0] for start in starts])
+        yield from together(
+            self._descend(start, archive.trimmed[[row]], patience, rivals)
+            for start, row in zip(starts, rows[order], strict=False)
+        )
+        found[:] = sorted((d for start in starts for d in start), key=lambda d: d.standing)
+
+    def _descend(
+        self, found: list[Descent], points: Array, patience: Patience, rivals: int
+    ) -> Task[None]:
+        yield from found[0].start(points)
+        yield from improve(found, patience, rivals)
+
+    def _figures(self, descent: Descent) -> tuple[float, float]:
+        archive, row = descent.archive, descent.row
+        return float(money(archive, np.array([row]))[0]), archive.figures["emissions_t"][row]
+
+    def _halve(self) -> Task[None]:
+        stretches = list(pairwise(self._found))
+        span = self._figures(self.best[0])[1] - self._figures(self.best[-1])[1]
+        for halving in range(1, _MOST_HALVINGS + 1):
+            tasks, halves = [], []
+            for cheap, clean in stretches:
+                if aim := self._aim_between(cheap[0], clean[0], span):
+                    radius = _WARM if halving <= _LEAST_HALVINGS else _SETTLED
+                    middle = self._new(aim, (cheap[0].reserve + clean[0].reserve) / 2, radius)
+                    self._found.insert(self._found.index(clean), middle)
+                    blends = _blends(cheap[0], clean[0])
+                    tasks.append(self._descend(middle, blends, self.care.others, self.care.rivals))
+                    halves.append((middle[0], cheap, middle, clean))
+            yield from together(tasks)
+            stretches = [
+                half
+                for first, cheap, middle, clean in halves
+                for half in ((cheap, middle), (middle, clean))
+                if halving < _LEAST_HALVINGS
+                or middle[0].gain_on(first.first_standing) > self.care.halving
+                or self._crosses_a_cap(half[0][0], half[1][0])
+            ]
+
+    def _aim_between(self, cheap: Descent, clean: Descent, span: float) -> Aim | None:
+        """None if there is nothing between them that the front could hold."""
+        (low, most), (high, least) = self._figures(cheap), self._figures(clean)
+        if cheap.standing[0] or clean.standing[0] or high <= low or most - least <= 1e-3 * span:
+            return None
+        trades = {self.goals.money, "emissions_t"} <= set(self.goals.objectives)
+        broken = self._broken(cheap) & self._broken(clean)
+        if not (self._crosses_a_cap(cheap, clean) or (trades and not broken)):
+            return None
+        price, edge = (high - low) / (most - least), _BAND * (most - least)
+        return Aim(self.reserves, price, (least + edge, most - edge), price, span)
+
+    def _broken(self, descent: Descent) -> set[str]:
+        figures = {name: each[[descent.row]] for name, each in descent.archive.figures.items()}
+        excess = self.goals.excess(figures)
+        return {name for name in excess if excess[name][0] > 0} - self.reserves.caps.keys()
+
+    def _crosses_a_cap(self, cheap: Descent, clean: Descent) -> bool:
+        return self._broken(cheap) != self._broken(clean)
+
+    def _reconsider_cheapest(self) -> Task[None]:
+        """Another anchor may have come upon a kind of design that is also the cheapest."""
+        found, care = self._found[0], self.care
+        if len(self._found) > 1 and self.archive.space.has_jumps:
+            other = self._new(found[0].aim, self.best[1].reserve, _WARM)
+            yield from self._descend(other, self.best[1].point[None], care.cheapest, care.rivals)
+            found[:] = sorted([*found, *other], key=lambda descent: descent.standing)
+
+    def adopt(self, rough: "Anchors") -> Task[None]:
+        """Take over another model's anchors, and the close rivals of its cheapest."""
+        tasks = []
+        for number, theirs in enumerate(f for f in rough._found if f[0].row >= 0):
+            close = [
+                d
+                for d in theirs[1:]
+                if not number and d.row >= 0 and d.gain_on(theirs[0].standing) > -_CLOSE
+            ]
+            kinds = {self.archive.space.kind(d.point): d for d in reversed([theirs[0], *close])}
+            self._found.append(found := [])
+            for descent in sorted(kinds.values(), key=lambda d: d.standing):
+                found += self._new(descent.aim, descent.reserve, _SETTLED)
+                tasks.append(found[-1].start(descent.point[None]))
+        yield from together(tasks)
+
+    def resettle(self) -> Task[None]:
+        """The cheapest and the middle one; and all, if that shows the other model to be off."""
+        if not self._found or any(each.row < 0 for found in self._found for each in found):
+            return
+        care, (cheapest, *others) = self.care, self._found
+        cheapest.sort(key=lambda descent: descent.standing)
+        tested = others[(len(others) - 1) // 2 :][:1]
+        patience = (
+            care.cheapest._replace(rounds=1) if not self.archive.space.has_jumps else care.cheapest
+        )
+        yield from together(
+            [
+                improve(cheapest, patience, 2 * care.rivals),
+                *(f[0].settle(care.others) for f in tested),
+            ]
+        )
+        if any(f[0].gain_on(f[0].first_standing) > care.halving for f in tested):
+            yield from together(f[0].settle(care.others) for f in others if f not in tested)
+
+    def meet_emission_cap(self) -> Task[None]:
+        """Settle the design that just keeps the cap, which is then the cheapest of the front."""
+        cap = self.goals.caps.get("emissions_t", np.inf)
+        for cheap, clean in pairwise([found for found in self._found if found[0].row >= 0]):
+            (low, most), (high, least) = self._figures(cheap[0]), self._figures(clean[0])
+            if least <= cap < most:
+                price = max(high - low, 0.0) / (most - least)
+                aim = Aim(self.reserves, price, (-np.inf, cap - 1e-4 * abs(cap)), 3 * price, 1e-9)
+                found = self._new(aim, clean[0].reserve, _SETTLED)
+                self._found.insert(self._found.index(clean), found)
+                blends = _blends(cheap[0], clean[0], (most - cap) / (most - least))
+                yield from self._descend(found, blends, self.care.cheapest, self.care.rivals)
+                return
+
+
+def _blends(cheap: Descent, clean: Descent, share: float = 0.5) -> Array:
+    """The design between them; and if they are of two kinds, each of them too."""
+    space = cheap.space
+    middle = (1 - share) * cheap.point + share * clean.point
+    if space.kind(cheap.point) == space.kind(clean.point):
+        return middle[None]
+    return np.array([middle, cheap.point, clean.point])

@@ -1,0 +1,79 @@
+"""How far a search may go, in designs and in seconds, and how far it has come."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+class Spent(Exception):
+    """The designs or the seconds of the present stage are used up."""
+
+
+class Effort:
+    """Counts the designs that are simulated, on any model. Only a time limit reads the clock."""
+
+    def __init__(self, most: int, seconds: float = math.inf) -> None:
+        self.most, self.seconds, self.done = most, seconds, 0
+        self.started = time.perf_counter()
+        self.out_of_designs = self.out_of_time = False
+        self.report: Callable[[], None] = lambda: None
+        self._share, self._counted = math.inf, True
+        self._expected: list[tuple[Pace, float]] = []
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
+
+    @property
+    def cut_short(self) -> bool:
+        return self.out_of_designs or self.out_of_time
+
+    @contextmanager
+    def stage(self, share: float, *, counted: bool = True) -> Iterator[None]:
+        """Its work ends early once this share of the whole is spent. Outside one, none does."""
+        self._share, self._counted = share, counted
+        try:
+            yield
+        except Spent:
+            pass
+        finally:
+            self._share = math.inf
+
+    def room(self) -> float:
+        """How many more designs the stage may simulate. Raises `Spent` if none."""
+        if self.elapsed >= self._share * self.seconds:
+            self.out_of_time = True
+            raise Spent
+        if (room := self._share * self.most - self.done if self._counted else math.inf) < 1:
+            self.out_of_designs = True
+            raise Spent
+        return room
+
+    def expect(self, *work: "tuple[Pace, float]") -> None:
+        """About how many more designs each model has to simulate, from now on."""
+        self._expected = [(pace, pace.designs + designs) for pace, designs in work]
+
+    def seconds_left(self) -> float:
+        """An estimate. Work that has overrun is taken to be nine tenths done."""
+        left = [(p, max(total - p.designs, 0.1 * p.designs)) for p, total in self._expected]
+        allowed = min(max(self.most - self.done, 0) / (sum(n for _, n in left) or 1.0), 1.0)
+        seconds = allowed * sum(pace.seconds_each * designs for pace, designs in left)
+        return max(min(seconds, self.seconds - self.elapsed), 0.0)
+
+
+class Pace:
+    """How quickly one model simulates."""
+
+    def __init__(self) -> None:
+        self.designs, self._timed, self._seconds = 0, 0, 0.0
+
+    @property
+    def seconds_each(self) -> float:
+        return self._seconds / (self._timed or 1)
+
+    def note(self, designs: int, seconds: float) -> None:
+        """The first designs are not timed, since they wait for the engine to load or compile."""
+        if self.designs:
+            self._timed, self._seconds = self._timed + designs, self._seconds + seconds
+        self.designs += designs
