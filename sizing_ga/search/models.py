@@ -7,11 +7,12 @@ from sizing_ga.simulation import rough
 from sizing_ga.simulation.ensemble import Ensemble
 from sizing_ga.system import System
 
-# In `rough.work`, of which a year of hours at one node has about 80,000, for a millisecond or two.
+# In `rough.work`, of which a year of hours at one node has about 100,000, for two milliseconds.
 _QUICK = 40_000  # below it, running a design takes no longer than choosing it
-_SLOW = 400_000
+_SLOW = 250_000
 _COARSE_HOURS = 3  # longer steps blur the daily swing of prices, which tanks live on
-_LEAST_STEPS = 100  # a shorter series has too few to average
+_NEGLIGIBLE = 0.03  # of the full model's work: exploring then takes a tenth of the search
+_LEAST_STEPS = 1000  # in a shorter series, each peak and price spike counts too much to blur
 
 
 def is_quick(simulator: Ensemble) -> bool:
@@ -27,8 +28,8 @@ def _work(simulator: Ensemble, system: System) -> float:
 
 
 def rough_model(simulator: Ensemble) -> Ensemble | None:
-    """None unless the full model is slow, and a rougher one at least twice as quick."""
-    if not is_slow(simulator):
+    """None if the full model is quick, or no rougher one is twice as quick."""
+    if is_quick(simulator):
         return None
     system = simulator.planner.system
     changes: list[Callable[[System], System]] = [rough.relaxed]
@@ -41,7 +42,8 @@ def rough_model(simulator: Ensemble) -> Ensemble | None:
     if rough.can_merge(system) and not simulator.case.dispatch.order:  # an order may name pipes
         changes.append(rough.merged)
     if isinstance(simulator.foresight, str):  # surprises and horizons need their own steps
-        hours = _COARSE_HOURS if _work(simulator, simplify(system)) > _SLOW else 1
+        quick_enough = rough.work(simplify(system)) < _NEGLIGIBLE * rough.work(system)
+        hours = 1 if quick_enough else _COARSE_HOURS
         steps = int(hours / system.step_hours + 1e-9)
         if steps > 1 and system.steps >= _LEAST_STEPS * steps:
             changes.append(partial(rough.coarsened, steps=steps))

@@ -12,14 +12,16 @@ from sizing_ga.simulation.topology import loss_factors, pipes_of, reach
 from sizing_ga.system import HEAT, Array, Flow, Hourly, System
 
 # Times as long as a plain step on two buses, as measured on the reference cases.
-_NETWORK_WORK = 8
-_COMMITMENT_WORK = 8
+_NETWORK_WORK = 4
+_COMMITMENT_WORK = 12
 _CAP_WORK = 4
 
 
 def work(system: System) -> float:
-    """About how long a design takes to dispatch, in steps of one flow or store on one node."""
-    plain = system.steps * (len(system.flows) + len(system.stores))
+    """About how long a design takes to dispatch, in steps of one flow on one node."""
+    stores, sites = len(system.stores), len({store.bus for store in system.stores})
+    # Stores are scheduled against each other, and anew on each bus that has one.
+    plain = system.steps * (len(system.flows) + stores * (stores + 1) * sites)
     return (
         plain
         * (_NETWORK_WORK if len(system.buses) > 2 else 1)
