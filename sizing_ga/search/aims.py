@@ -31,8 +31,15 @@ class Aim:
         return self.plain(archive, rows) + self.fine * outside
 
     def plain(self, archive: Archive, rows: Rows) -> Array:
-        """Without the fine."""
-        return money(archive, rows) + self.price * archive.figures["emissions_t"][rows]
+        """Without the fine. Heat that must be met counts as if the backup had made it."""
+        figures = archive.figures
+        scores = money(archive, rows) + self.price * figures["emissions_t"][rows]
+        if self.reserves.caps["lpsp"] == 0:
+            spared = self.price * self.reserves.firm.backup_co2 * archive.heat_demand
+            if archive.goals.money != "lcoh":  # which is per MWh delivered already
+                spared = spared + np.abs(figures["annual_cost"][rows])
+            scores += spared * score("lpsp", figures["lpsp"][rows])
+        return scores
 
     def scale(self, archive: Archive, row: int) -> float:
         """The money of which a gain is a share. Sales may cancel the costs, but not the capital.

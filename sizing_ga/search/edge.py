@@ -23,11 +23,12 @@ def money_and_tonnes(archive: Archive, rows: Rows) -> Array:
 
 
 def places_along(values: Array) -> Array:
-    """From 0 to 1 along an edge. Designs at even places are about evenly apart in cost."""
+    """From 0 to 1 along an edge. Designs at even places are about as many per cent apart."""
     cost, saved = values[:, 0] - values[0, 0], values[0, 1] - values[:, 1]
     if saved[-1] <= 0:
         return np.linspace(0, 1, len(values))
     saved = saved / saved[-1]
+    cost = np.log1p(cost / (abs(values[0, 0]) + 0.2 * np.interp(0.9, saved, cost) or 1.0))
     rises, falls = np.diff(cost) / (np.interp(0.9, saved, cost) or 1.0), np.diff(saved)
     tail = 0.1 * rises / (rises.sum() or 1.0)
     lengths = np.cumsum(np.minimum(rises, _STEEPEST * falls) + _FLATTEST * falls + tail)

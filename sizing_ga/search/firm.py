@@ -1,32 +1,17 @@
 """Firm capacity: a design that meets all demand has enough for each peak, and seldom more."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
-from sizing_ga.search.regions import Region, regions_of
+from sizing_ga.search.regions import regions_of
 from sizing_ga.search.space import Space
-from sizing_ga.system import HEAT, Array, Hourly, Store, System
+from sizing_ga.search.spells import spells_of
+from sizing_ga.system import HEAT, Array, Store
 
 Mask = NDArray[np.bool_]
 
-_LONGEST_SPELL_HOURS = 336  # a store that lasts longer is limited by its power, not its energy
-_SPELL_LENGTHS = 60  # tried up to that: every hour of the first day, then steps of a tenth
-_LEVELS = 400  # of supply, from none to the peak, at which to look for the hardest spell
 _HAIR = 1e-6  # of the peak: kept to spare, since guide curves are drawn in single precision
 _ROUNDING = 1e-10
-
-
-class _Spells(NamedTuple):
-    """Of one region: the mean MW that it needs in each spell, and that a unit of a size gives."""
-
-    region: Region
-    demand: Array
-    hours: Array
-    needed: Array
-    per_size: Array
 
 
 class FirmCapacity:
@@ -39,7 +24,7 @@ class FirmCapacity:
     def __init__(self, space: Space) -> None:
         self.space, system = space, space.system
         index = {size.name: place for place, size in enumerate(system.sizes)}
-        found = [each for region in regions_of(system) for each in _spells(system, region)]
+        found = [each for region in regions_of(system) for each in spells_of(system, region)]
         self.regions = [each.region for each in found]
         self.peaks = np.array([each.demand.max() or 1.0 for each in found])
         self.worth = np.array(
@@ -76,6 +61,11 @@ class FirmCapacity:
         self.plant = [
             size for size in self._cheapest_first(heat[:1].sum(axis=0)) if size not in savings
         ]
+
+        backup = [system.sizes[index].name for index in self.plant[:1]]
+        self.backup_co2 = max(  # per MW of its size, which is about per MWh of heat
+            (float(np.mean(flow.co2)) for flow in system.flows if flow.size in backup), default=0.0
+        )
 
     def _cheapest_first(self, per_size: Array) -> list[int]:
         sizes = [int(index) for index in self.space.free_sizes if per_size[index] > 1e-9]
@@ -165,56 +155,6 @@ class FirmCapacity:
                 points[:, index] -= taken
                 slack -= taken[:, None] * credit
         return space.snap(points, up=True)
-
-
-def _spells(system: System, region: Region) -> Iterator[_Spells]:
-    """Nothing for a region with a supply that has no limit."""
-    worth, none = region.worth, np.zeros(system.steps)
-    demands = [(b.demand, b.name) for b in system.buses if b.demand is not None]
-    demand = sum((worth[name] * mw for mw, name in demands if name in worth), none)
-    needed = demand
-    modes: dict[tuple[str, frozenset[str]], Hourly] = {}
-    for flow in system.flows:
-        value: Hourly = sum(worth[bus] * mw for bus, mw in flow.ports.items() if bus in worth)
-        if not flow.must_run:
-            value = value * np.greater(value, 1e-9)
-        if not np.any(value):
-            continue
-        rate = flow.limit if flow.size else np.minimum(flow.limit, flow.ceiling)
-        if not np.isfinite(rate).all():
-            return
-        if flow.size is None:
-            needed = needed - rate * value
-        else:  # flows of one size that draw on the same buses are its modes, which take turns
-            key = flow.size, frozenset(b for b, mw in flow.ports.items() if np.min(mw) < 0)
-            modes[key] = np.maximum(modes[key], rate * value) if key in modes else rate * value
-    starts, lengths = _cold_spells(demand, system.step_hours)
-
-    def means(values: Hourly) -> Hourly:
-        if np.ndim(values) == 0:
-            return values
-        running = np.concatenate([[0.0], np.cumsum(values)])
-        return (running[starts + lengths] - running[starts]) / lengths
-
-    names = [size.name for size in system.sizes]
-    per_size = np.zeros((len(starts), len(names)))
-    for (name, _), given in modes.items():
-        per_size[:, names.index(name)] += means(given)
-    hours = lengths.astype(np.float64) * system.step_hours
-    yield _Spells(region, demand, hours, np.array(means(needed)), per_size)
-
-
-def _cold_spells(demand: Array, step_hours: float) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """The starts and lengths of the peak, and of each run that is hardest at some supply."""
-    running = np.concatenate([[0.0], np.cumsum(demand)])
-    longest = min(max(int(_LONGEST_SPELL_HOURS / step_hours), 1), len(demand))
-    lengths = np.unique(np.geomspace(1, longest, _SPELL_LENGTHS).round().astype(np.intp))
-    starts = np.array([(running[length:] - running[:-length]).argmax() for length in lengths])
-    starts[0] = demand.argmax()
-    supply = np.linspace(0, demand.max(), _LEVELS)[:, None] * lengths
-    hardest = (running[starts + lengths] - running[starts] - supply).argmax(axis=1)
-    kept = np.union1d(hardest, 0)
-    return starts[kept], lengths[kept]
 
 
 def _mw_per_mwh(store: Store, hours: Array) -> Array:
