@@ -12,6 +12,7 @@ import numpy as np
 from sizing_ga.search.aims import Aim, money
 from sizing_ga.search.archive import Archive, Rows, Task, together
 from sizing_ga.search.descent import Descent, Patience
+from sizing_ga.search.front import AS_CLEAN
 from sizing_ga.search.jumps import improve
 from sizing_ga.search.reserves import Reserves
 from sizing_ga.search.space import WEIGHT_RANGE, typical_weight
@@ -20,6 +21,8 @@ from sizing_ga.system import Array
 _COLD, _WARM, _SETTLED = 0.5, 0.25, 0.15  # radii: from a random design, a blend and an anchor
 _BAND = 0.2  # of a stretch, at either end, that its anchor is to keep out of
 _LEAST_HALVINGS, _MOST_HALVINGS = 2, 5
+_ANY_PRICE = 30  # times the price of the clean end: money then hardly counts
+_OFF = 0.005  # of the cost: a gain on the rough model's anchor that is more than chance
 _CLOSE = 0.015  # of the cost: what the rough model may err by between two kinds of design
 
 
@@ -59,17 +62,34 @@ class Anchors:
 
     def trace(self, starters: Rows) -> Task[None]:
         care, price = self.care, WEIGHT_RANGE * typical_weight(self.archive.space.system)
+        cap = self.goals.caps.get("emissions_t", np.inf)
+        minimised = price > 0 and "emissions_t" in self.goals.objectives
         ends = [self._end(Aim(self.reserves), starters, care.cheapest, 2 * care.rivals)]
-        if price and "emissions_t" in self.goals.objectives:
+        if minimised:
             ends.append(self._end(Aim(self.reserves, price), starters, care.others, care.rivals))
         yield from together(ends)
-        cap = self.goals.caps.get("emissions_t", np.inf)
-        for dearer in (1, 30):  # a cap may lie beyond what any sensible price reaches
-            if price > 0 and self._figures(self.best[-1])[1] > cap:
-                aim = Aim(self.reserves, dearer * price)
-                yield from self._end(aim, np.arange(len(self.archive)), care.others, care.rivals)
+        if price > 0 and not minimised and self._figures(self.best[-1])[1] > cap:
+            yield from self._end(Aim(self.reserves, price), starters, care.others, care.rivals)
+        beyond = price > 0 and self._figures(self.best[-1])[1] > cap
+        if beyond:
+            yield from self._last_tonnes(_ANY_PRICE * price)
         yield from self._halve()
+        if minimised and not beyond and self._could_be_cleaner():
+            yield from self._last_tonnes(_ANY_PRICE * price)
         yield from self._reconsider_cheapest()
+        yield from self.meet_emission_cap()
+
+    def _could_be_cleaner(self) -> bool:
+        """Whether some design, such as the largest, emits clearly less than the cleanest anchor."""
+        archive, rows = self.archive, np.arange(len(self.archive))
+        most, least = (self._figures(self.best[end])[1] for end in (0, -1))
+        tonnes = archive.figures["emissions_t"][self.reserves.shortage(archive, rows) == 0]
+        noticed = AS_CLEAN * (most - least) * (self.goals.money in self.goals.objectives)
+        return bool(tonnes.min(initial=least) < least - noticed)
+
+    def _last_tonnes(self, price: float) -> Task[None]:
+        rows = np.arange(len(self.archive))
+        yield from self._end(Aim(self.reserves, price), rows, self.care.others, self.care.rivals)
 
     def _end(self, aim: Aim, rows: Rows, patience: Patience, rivals: int) -> Task[None]:
         archive = self.archive
@@ -160,23 +180,29 @@ class Anchors:
         yield from together(tasks)
 
     def resettle(self) -> Task[None]:
-        """The cheapest and the middle one; and all, if that shows the other model to be off."""
+        """The cheapest and the middle one; and more, if that shows the other model to be off."""
         if not self._found or any(each.row < 0 for found in self._found for each in found):
             return
         care, (cheapest, *others) = self.care, self._found
         cheapest.sort(key=lambda descent: descent.standing)
-        tested = others[(len(others) - 1) // 2 :][:1]
-        patience = (
-            care.cheapest._replace(rounds=1) if not self.archive.space.has_jumps else care.cheapest
-        )
+        tested = [found[0] for found in others[(len(others) - 1) // 2 :][:1]]
+        # Minimum loads tip the balance between kinds of design, which one round may not show.
+        rounds = care.cheapest.rounds if self.archive.space.has_jumps else 1
+        first = improve(cheapest, care.cheapest._replace(rounds=rounds), 2 * care.rivals)
+        yield from together([first, *(each.settle(care.others, 1) for each in tested)])
+        off = any(each.gain_on(each.first_standing) > _OFF for each in tested)
         yield from together(
-            [
-                improve(cheapest, patience, 2 * care.rivals),
-                *(f[0].settle(care.others) for f in tested),
-            ]
+            best.settle(care.others, 2 if best.standing[0] == 0 else 10)
+            for best, *_ in others
+            if off or best.standing[0] > 0
         )
-        if any(f[0].gain_on(f[0].first_standing) > care.halving for f in tested):
-            yield from together(f[0].settle(care.others) for f in others if f not in tested)
+
+    def wanted(self) -> list[Descent]:
+        """Those that keep the caps, if any does. Unless emissions are traded, only the best."""
+        kept = [anchor for anchor in self.best if not self._broken(anchor)] or self.best
+        if "emissions_t" not in self.goals.objectives:
+            return kept[:1]
+        return kept if self.goals.money in self.goals.objectives else kept[-1:]
 
     def meet_emission_cap(self) -> Task[None]:
         """Settle the design that just keeps the cap, which is then the cheapest of the front."""

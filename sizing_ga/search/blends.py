@@ -8,6 +8,7 @@ import numpy as np
 
 from sizing_ga.search.archive import Archive, Rows, Task
 from sizing_ga.search.descent import Descent
+from sizing_ga.search.easing import Layer
 from sizing_ga.search.edge import corners, edge_of, money_and_tonnes, places_along
 from sizing_ga.search.goals import score
 from sizing_ga.search.reserves import Reserves
@@ -37,8 +38,7 @@ class Blends:
         settled[corners(money_and_tonnes(archive, edge))] = True
         yield from self._fill(edge[settled], count, 1.0)
         yield from self._fill(self._edge(), count, 2.0)
-        if self.space.has_jumps:
-            yield from self._fill(self._edge(), count, 2.0)
+        yield from self._fill(self._edge(), count, 3.0)
 
     def _fill(self, edge: Rows, count: int, widest: float) -> Task[None]:
         """Gaps wider than `widest` times the even spacing of `count` designs."""
@@ -67,6 +67,7 @@ class Blends:
         archive, firm, shares = self.archive, self.firm, shares[:, None]
         ends = archive.trimmed[first], archive.trimmed[second]
         exact = (1 - shares) * ends[0] + shares * ends[1]
+        exact[:, self.space.sizes] = self._weights(first, second, shares[:, 0])
         margins = (1 - shares) * firm.margins(ends[0]) + shares * firm.margins(ends[1])
         tight = margins < self._reserve + 0.01 * firm.peaks
         reserve = np.where(tight, margins - 2e-6 * firm.peaks, self._reserve)
@@ -82,9 +83,17 @@ class Blends:
             wanted = firm.margins(points) + lacking * (1 + attempt)
             rows = yield firm.fill(points, np.where(lacking > 0, wanted, self.reserves.least))
 
-    def within(
-        self, anchors: list[Descent], layers: list[dict[int, Descent]], count: int
-    ) -> Task[None]:
+    def _weights(self, first: Rows, second: Rows, shares: Array) -> Array:
+        """Blended so that one far above the slope between the two designs does not prevail."""
+        rise, fall = np.abs(
+            money_and_tonnes(self.archive, first) - money_and_tonnes(self.archive, second)
+        ).T
+        slopes = np.maximum(rise / np.maximum(fall, 1e-30), 1e-9)
+        one, other = (self.archive.points[rows, self.space.sizes] for rows in (first, second))
+        pulls = (1 - shares) / (one + slopes), shares / (other + slopes)
+        return (pulls[0] * one + pulls[1] * other) / (pulls[0] + pulls[1])
+
+    def within(self, anchors: list[Descent], layers: list[Layer], count: int) -> Task[None]:
         """Designs with some unmet heat, between the anchors and layers of their eased versions."""
         rows = np.array([anchor.row for anchor in anchors])
         cost, tonnes = money_and_tonnes(self.archive, rows).T
@@ -95,8 +104,9 @@ class Blends:
         points, settled = _interpolated(along, places, strict), []
         before = np.zeros_like(points)
         for depth, layer in enumerate(layers):
-            if found := [at for at in layer if at < len(rows) and layer[at].row >= 0]:
-                settled.append(np.array([layer[at].point for at in found]))
+            eased = {at: layer[each.aim] for at, each in enumerate(anchors) if each.aim in layer}
+            if found := [at for at in eased if eased[at].row >= 0]:
+                settled.append(np.array([eased[at].point for at in found]))
                 change = _interpolated(along, places[found], settled[-1] - strict[found])
                 points += np.clip(depths - depth, 0, 1)[:, None] * (change - before)
                 before = change

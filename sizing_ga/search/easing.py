@@ -4,31 +4,35 @@ from dataclasses import replace
 
 import numpy as np
 
+from sizing_ga.search.aims import Aim
 from sizing_ga.search.archive import Task, together
 from sizing_ga.search.descent import Descent, Patience
 from sizing_ga.search.reserves import Reserves
 
+Layer = dict[Aim, Descent]
+"""Descents to one level of LPSP, by the aim of the anchor that they left."""
+
 _RADIUS = 0.25
-_ROUNDS = 3  # these designs only give blends their direction, so they need not be exact
+_ROUNDS = 3  # times the patience's: these designs only give blends their direction
 # Of the cap, where there is only one anchor. LPSP grows with about the square of the MW left out.
 _LEVELS = (1 / 16, 1 / 4, 1.0)
 
 
-def ease(
-    anchors: list[Descent], patience: Patience, layers: list[dict[int, Descent]]
-) -> Task[None]:
-    """Add a layer for each level of LPSP: descents by the place of the anchor that they left."""
+def ease(anchors: list[Descent], patience: Patience, layers: list[Layer]) -> Task[None]:
+    """Add a layer for each level of LPSP: a few of the anchors, eased."""
     count = len(anchors)
     for level in _LEVELS[-1 if count > 1 else 0 :] if count else ():
         first = anchors[0]
         caps = first.archive.goals.caps
         reserves = Reserves(first.firm, caps | {"lpsp": level * caps["lpsp"]})
-        layer = {}
+        layer, tasks = {}, []
         for at in sorted({0, count // 3, 2 * count // 3, count - 1}):
             aim = replace(anchors[at].aim, reserves=reserves)
-            layer[at] = Descent(first.archive, aim, first.rng, reserves.least, _RADIUS)
+            descent = Descent(first.archive, aim, first.rng, reserves.least, _RADIUS)
+            layer[anchors[at].aim] = descent
+            tasks.append(_ease(descent, anchors[at], patience))
         layers.append(layer)
-        yield from together(_ease(layer[at], anchors[at], patience) for at in layer)
+        yield from together(tasks)
 
 
 def _ease(descent: Descent, anchor: Descent, patience: Patience) -> Task[None]:
@@ -42,4 +46,6 @@ def _ease(descent: Descent, anchor: Descent, patience: Patience) -> Task[None]:
         firm.shave(point, 0.4 * reserves.first, reserves.graded),
     ]
     yield from descent.start(np.concatenate(starts))
-    yield from descent.settle(Patience(2 * patience.share), _ROUNDS)
+    yield from descent.settle(
+        patience._replace(share=2 * patience.share), _ROUNDS * patience.rounds
+    )

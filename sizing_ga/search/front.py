@@ -10,7 +10,7 @@ from sizing_ga.case import Case
 from sizing_ga.search.goals import Goals, score
 from sizing_ga.system import Array
 
-_AS_CLEAN = 0.005  # of the range of emissions: the last few tonnes can cost any amount of money
+AS_CLEAN = 0.005  # of the range of emissions: the last few tonnes can cost any amount of money
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,7 @@ def name_designs(table: pd.DataFrame, goals: Goals) -> dict[str, int]:
 def named_places(money: Array, tonnes: Array) -> dict[str, int]:
     """The knee lies farthest below the straight line from the cheapest to the cleanest."""
     cheapest = int(np.lexsort((tonnes, money))[0])
-    clean = tonnes <= tonnes.min() + _AS_CLEAN * np.ptp(tonnes)
+    clean = tonnes <= tonnes.min() + AS_CLEAN * np.ptp(tonnes)
     cleanest = int(np.lexsort((tonnes, money, ~clean))[0])
     rise, fall = money[cleanest] - money[cheapest], tonnes[cheapest] - tonnes[cleanest]
     height = (money - money[cheapest]) * fall + (tonnes - tonnes[cheapest]) * rise

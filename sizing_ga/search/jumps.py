@@ -1,4 +1,4 @@
-"""Leave one optimum for another: build or drop an asset, or take another alternative or step.
+"""Leave one optimum for another: build or drop an asset, or take another alternative.
 
 Such a change seldom pays until the other sizes have followed, so each gets a descent of its own.
 """
@@ -10,6 +10,7 @@ import numpy as np
 from sizing_ga.search.archive import Task, together
 from sizing_ga.search.descent import Descent, Patience
 from sizing_ga.search.probes import Switch
+from sizing_ga.system import Array
 
 _RECOVERABLE = 0.7  # of the capital that a switch moves: the most that resizing wins back
 _RADIUS = 0.35
@@ -42,7 +43,7 @@ def improve(found: list[Descent], patience: Patience, rivals: int) -> Task[None]
         yield from found[0].settle(patience)
 
 
-def _promising(best: Descent) -> Iterator[tuple[Switch, np.ndarray]]:
+def _promising(best: Descent) -> Iterator[tuple[Switch, Array]]:
     """Switches in the order of their loss, as a share of the capital that they move."""
     archive, space, score = best.archive, best.space, best.standing[1]
     regrets = []
@@ -62,7 +63,7 @@ def _promising(best: Descent) -> Iterator[tuple[Switch, np.ndarray]]:
             yield switch, archive.points[row]
 
 
-def _chase(rival: Descent, point: np.ndarray, best: Descent, patience: Patience) -> Task[None]:
+def _chase(rival: Descent, point: Array, best: Descent, patience: Patience) -> Task[None]:
     """A rival is given up once two more rounds like its last would not catch up."""
     yield from rival.start(point[None])
     while True:

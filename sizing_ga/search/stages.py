@@ -6,7 +6,7 @@ from sizing_ga.search.anchors import Anchors, Care
 from sizing_ga.search.archive import Archive, Rows
 from sizing_ga.search.blends import Blends
 from sizing_ga.search.descent import Descent, Patience
-from sizing_ga.search.easing import ease
+from sizing_ga.search.easing import Layer, ease
 from sizing_ga.search.firm import FirmCapacity
 from sizing_ga.search.models import is_quick, rough_model
 from sizing_ga.search.reserves import Reserves
@@ -48,10 +48,11 @@ class Stages:
         checks = self.designs + 4 * probes
         effort.expect((self.explored.pace, rounds * probes), (full.pace, checks))
         anchors = self._trace(population, 0.55 if rough else 0.7 if self.designs else 0.9)
-        layers: list[dict[int, Descent]] = []
+        wanted = anchors.wanted()
+        layers: list[Layer] = []
         with effort.stage(0.6 if rough else 0.8):
             if self.graded:
-                self.explored.run(ease(anchors.best, self.care.others, layers))
+                self.explored.run(ease(wanted, self.care.others, layers))
         effort.expect((full.pace, checks if rough else self.designs))
         if rough:
             found, anchors = anchors, Anchors(full, anchors.reserves, self.rng, self.care)
@@ -61,8 +62,8 @@ class Stages:
                 full.run(anchors.resettle())
         barred: list[int] = []
         with effort.stage(1.0):
-            self._fill(anchors, layers)
-            for cheapest in anchors.best[:1]:
+            self._fill(anchors, wanted, layers)
+            for cheapest in anchors.wanted()[:1]:
                 _try_small_plant(cheapest, barred)
         return np.array(barred, np.intp)
 
@@ -85,16 +86,19 @@ class Stages:
             anchors.take_best_so_far()
         return anchors
 
-    def _fill(self, anchors: Anchors, layers: list[dict[int, Descent]]) -> None:
-        full, settled = self.full, anchors.best
-        full.run(anchors.meet_emission_cap())
+    def _fill(self, anchors: Anchors, wanted: list[Descent], layers: list[Layer]) -> None:
+        full = self.full
+        aims = [anchor.aim for anchor in wanted]
+        eased = [anchor for anchor in anchors.best if anchor.aim in aims]
+        if self.explored is not full:
+            full.run(anchors.meet_emission_cap())
         blends = Blends(full, anchors.reserves, anchors.best)
         full.run(blends.up_to_caps())
         on_edge = int(EDGE_SHARE * self.designs) if self.graded else self.designs
         if self.trades:
             full.run(blends.along_edge(on_edge))
-        if layers and settled:
-            full.run(blends.within(settled, layers, self.designs - on_edge))
+        if layers and eased:
+            full.run(blends.within(eased, layers, self.designs - on_edge))
 
 
 def _try_small_plant(best: Descent, barred: list[int]) -> None:

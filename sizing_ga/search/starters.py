@@ -10,12 +10,15 @@ _DRAWS_PER_CHOICE = 4  # so that each of two alternatives is all but sure to com
 
 
 def safe_designs(firm: FirmCapacity, reserve: Array, rng: np.random.Generator) -> Array:
-    """The largest, with a few sets of alternatives, and the least that seems to meet demand."""
+    """The largest, with a few sets of alternatives, and the least that seems to meet demand.
+
+    The largest run at the highest carbon weight, which shows how low emissions can go.
+    """
     space = firm.space
     count = 2 + _DRAWS_PER_CHOICE * len(space.system.choices)
     points = space.from_genes(rng.random((count, len(space.free))))
-    points[:, : space.sizes + 1] = np.append(space.high[: space.sizes], 0.0)
-    points[-1, : space.sizes] = 0.0
+    points[:, : space.sizes + 1] = space.high[: space.sizes + 1]
+    points[-1, : space.sizes + 1] = 0.0
     return firm.fill(points, reserve)
 
 
