@@ -64,7 +64,7 @@ class Anchors:
         care, price = self.care, WEIGHT_RANGE * typical_weight(self.archive.space.system)
         cap = self.goals.caps.get("emissions_t", np.inf)
         minimised = price > 0 and "emissions_t" in self.goals.objectives
-        ends = [self._end(Aim(self.reserves), starters, care.cheapest, 2 * care.rivals)]
+        ends = [self.cheap_end(starters)]
         if minimised:
             ends.append(self._end(Aim(self.reserves, price), starters, care.others, care.rivals))
         yield from together(ends)
@@ -78,6 +78,9 @@ class Anchors:
             yield from self._last_tonnes(_ANY_PRICE * price)
         yield from self._reconsider_cheapest()
         yield from self.meet_emission_cap()
+
+    def cheap_end(self, starters: Rows) -> Task[None]:
+        return self._end(Aim(self.reserves), starters, self.care.cheapest, 2 * self.care.rivals)
 
     def _could_be_cleaner(self) -> bool:
         """Whether some design, such as the largest, emits clearly less than the cleanest anchor."""

@@ -77,7 +77,14 @@ class Stages:
         with self.effort.stage(share):
             cost = float(np.abs(full.figures["annual_cost"]).min())
             drawn = random_designs(firm, reserves.first, cost, population, rng)
-            explored.run(anchors.trace(explored.add(np.concatenate([full.points, drawn]))))
+            starters = explored.add(np.concatenate([full.points, drawn]))
+            if reserves.caps["lpsp"] > 0:
+                # Only with all heat met does firm capacity show what pipes and stores are worth.
+                strict = Reserves(firm, reserves.caps | {"lpsp": 0.0})
+                start = Anchors(explored, strict, rng, self.care)
+                explored.run(start.cheap_end(starters))
+                starters = np.append(starters, start.best[0].row)
+            explored.run(anchors.trace(starters))
             if self.graded and all(anchor.standing[0] > 0 for anchor in anchors.best):
                 self.graded = False
                 anchors = Anchors(explored, Reserves(firm, self.goals.caps), rng, self.care)
