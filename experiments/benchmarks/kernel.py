@@ -1,4 +1,4 @@
-"""Where the time of `hybrid` goes: cores, vector width, pymoo and start-up."""
+"""Where the time of `hybrid` goes: cores, vector width, the search and start-up."""
 
 import cProfile
 import os
@@ -24,17 +24,17 @@ def _design_on(processor: str) -> float:
         return float(subprocess.check_output(line, env=os.environ | told))
 
 
-def _share_in_pymoo(case: sizing_ga.Case) -> float:
+def _share_outside_dispatch(case: sizing_ga.Case) -> float:
     """The profiler slows Python and not the engine, so this errs on the high side."""
     profile, started = cProfile.Profile(), time.perf_counter()
     profile.runcall(sizing_ga.size, case)
     whole, calls = time.perf_counter() - started, pstats.Stats(profile).stats.items()
-    ask_and_tell = (
+    dispatching = (
         timing[3]
         for (file, _, name), timing in calls
-        if Path(file).parts[-3:] == ("pymoo", "core", "algorithm.py") and name in ("ask", "tell")
+        if Path(file).parts[-2:] == ("dispatch", "engine.py") and name == "evaluate"
     )
-    return sum(ask_and_tell) / whole
+    return 1 - sum(dispatching) / whole
 
 
 def measure() -> None:
@@ -45,7 +45,7 @@ def measure() -> None:
     )
     for name, processor in PROCESSORS.items() if os.uname().machine == "x86_64" else ():
         print(f"  compiled for {name}: {1e3 * _design_on(processor):.2f} ms", flush=True)
-    print(f"  share of the search in pymoo: {_share_in_pymoo(case):.0%}")
+    print(f"  share of the search outside dispatch: {_share_outside_dispatch(case):.0%}")
     print(f"  --help: {min(command('--help')[0] for _ in range(5)):.2f} s")
     with tempfile.TemporaryDirectory() as folder:
         for start in ("cold", "warm"):

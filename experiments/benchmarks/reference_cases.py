@@ -1,4 +1,4 @@
-"""Accuracy and speed on the reference cases, against PyPSA."""
+"""Accuracy and speed on the reference cases, against one exact point and against PyPSA."""
 
 import json
 import os
@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 import sizing_ga
+from experiments.benchmarks import exact_point
 from experiments.benchmarks.timing import command, fastest
 
 CASES = Path(os.environ.get("SIZING_GA_SHARED", "../shared")) / "cases"
@@ -19,8 +20,11 @@ METHODS = ("simplex", "ipm")
 
 
 def load(name: str) -> tuple[sizing_ga.Case, list[dict]]:
-    """A case and its stored optima, the one without a CO2 cap first."""
-    optima = json.loads((CASES / f"{name}.optimum.json").read_text())
+    """A case and its stored optima, the one without a CO2 cap first; or else its stored floor."""
+    if (floor := CASES / f"{name}.floor.json").exists():
+        optima = [json.loads(floor.read_text()) | {"co2_cap_t": None, "floor": True}]
+    else:
+        optima = json.loads((CASES / f"{name}.optimum.json").read_text())
     return sizing_ga.load_case(CASES / f"{name}.yaml"), optima
 
 
@@ -29,14 +33,17 @@ def seconds_a_design(case: sizing_ga.Case, sizes: dict, jobs: int = 1, designs: 
     return fastest(lambda: sizing_ga.simulate(case, table, jobs=jobs), 5) / designs
 
 
-def _run_size(path: Path, seed: int) -> tuple[pd.DataFrame, float, float]:
+def _run_size(path: Path, seed: int) -> tuple[pd.DataFrame, dict]:
+    """The front, and the record of the run with the whole command's seconds and MB."""
     with tempfile.TemporaryDirectory() as folder:
-        seconds, megabytes = command("size", path, "--out", folder, "--seed", seed)
-        return pd.read_csv(Path(folder) / "front.csv"), seconds, megabytes
+        whole, megabytes = command("size", path, "--out", folder, "--seed", seed)
+        run = json.loads((Path(folder) / "run.json").read_text())
+        return pd.read_csv(Path(folder) / "front.csv"), run | {"whole": whole, "mb": megabytes}
 
 
 def _above(lcoh: float, optimum: dict) -> str:
-    return f"{lcoh - optimum['lcoh']:+.3f} EUR/MWh ({lcoh / optimum['lcoh'] - 1:+.2%})"
+    excess = lcoh - optimum["lcoh"]
+    return f"{lcoh:.3f} EUR/MWh ({excess:+.3f}, {excess / optimum['lcoh']:+.2%})"
 
 
 def _pypsa(name: str, pinned: bool, method: str, time_limit: float) -> tuple[float, float]:
@@ -64,29 +71,46 @@ def _against_pypsa(name: str, pinned: bool, ours: float, time_limit: float, cost
     print(f"  PyPSA, {what}: {each}; {seconds.min() / ours:,.1f} times ours", flush=True)
 
 
-def measure(name: str, seeds: int, stop_at: float, milp: bool) -> None:
+def measure(name: str, seeds: int, pypsa: float | None, milp: bool) -> None:
+    """PyPSA's sizing is stopped at `pypsa` times our own run. With None, PyPSA is left out."""
     case, optima = load(name)
     best = optima[0]
-    print(name)
-    for rule in ("guide_curves", "priority"):
-        result = sizing_ga.simulate(case, best["sizes"], dispatch=rule)
-        print(f"  {rule} at stored sizes: {_above(result.lcoh, best)}, LPSP {result.lpsp:.1e}")
-    design = seconds_a_design(case, best["sizes"])
-    print(f"  a design on one core: {1e3 * design:.2f} ms")
-    _against_pypsa(name, True, design, 30, best["annual_cost"])
-    fronts, seconds, memory = zip(
-        *(_run_size(case.path, seed) for seed in range(seeds)), strict=True
+    print(name, flush=True)
+    sizing_ga.size(case, max_evaluations=2)  # so that no timed run compiles
+    # The exact point is solved amid the seeds, so that both meet the machine in the same state.
+    found = [_run_size(case.path, seed) for seed in range(seeds // 2)]
+    exact, cost = exact_point.solve(case)
+    found += [_run_size(case.path, seed) for seed in range(seeds // 2, seeds)]
+    fronts, runs = [front for front, _ in found], pd.DataFrame(run for _, run in found)
+    whole = float(runs["whole"].median())
+    print(f"  exact point: {exact:.1f} s, {cost / best['annual_cost'] - 1:+.1e} of the stored cost")
+    print(
+        f"  size: median {whole:.1f} s, {whole / exact:.2f} exact points; slowest "
+        f"{runs['whole'].max():.1f} s; {runs['mb'].max():.0f} MB\n"
+        f"  its search: median {runs['seconds'].median():.1f} s and "
+        f"{runs['evaluations'].median():,.0f} designs; {runs['converged'].sum()} of {seeds} converged"
     )
-    whole = float(np.median(seconds))
-    print(f"  size: median {whole:.1f} s, slowest {max(seconds):.1f} s, {max(memory):.0f} MB")
     for optimum in optima:
         cap = optimum["co2_cap_t"] or np.inf
-        found = [f["lcoh"][(f["lpsp"] < 1e-6) & (f["emissions_t"] <= cap)].min() for f in fronts]
-        middle, worst = _above(np.median(found), optimum), _above(np.max(found), optimum)
+        lcoh = [f["lcoh"][(f["lpsp"] < 1e-9) & (f["emissions_t"] <= cap)].min() for f in fronts]
+        middle, worst = _above(np.median(lcoh), optimum), _above(np.max(lcoh), optimum)
         print(f"  cheapest under {cap:g} t: median {middle}, worst {worst}", flush=True)
-    if stop_at:
-        _against_pypsa(name, False, whole, stop_at * whole, best["annual_cost"])
+    if not best.get("floor"):  # its sizes are rounded, or no design at all
+        _at_stored_sizes(name, pypsa is not None)
+        if pypsa:
+            _against_pypsa(name, False, whole, pypsa * whole, best["annual_cost"])
     if milp:
         started = time.perf_counter()
         deviation = sizing_ga.solve_milp(case).annual_cost / best["annual_cost"] - 1
         print(f"  milp: {deviation:+.1e} of the stored cost, {time.perf_counter() - started:.0f} s")
+
+
+def _at_stored_sizes(name: str, pypsa: bool) -> None:
+    case, (best, *_) = load(name)
+    for rule in ("guide_curves", "priority"):
+        result = sizing_ga.simulate(case, best["sizes"], dispatch=rule)
+        print(f"  {rule} at stored sizes: {_above(result.lcoh, best)}, LPSP {result.lpsp:.1e}")
+    design = seconds_a_design(case, best["sizes"], designs=48)
+    print(f"  a design on one core: {1e3 * design:.2f} ms", flush=True)
+    if pypsa:
+        _against_pypsa(name, True, design, 30, best["annual_cost"])

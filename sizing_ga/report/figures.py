@@ -10,6 +10,7 @@ from sizing_ga.report.front_plot import plot_front
 from sizing_ga.report.operation_plots import plot_dispatch, plot_stores
 from sizing_ga.report.stress_plot import plot_stress
 from sizing_ga.report.style import new_figure
+from sizing_ga.report.titles import front_axes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,7 +22,12 @@ if TYPE_CHECKING:
 
 
 def front_image(front: "Front") -> bytes:
+    """Its margins are set here: measuring them takes as long as drawing, and `size` waits."""
     figure = new_figure(8, 5.2)
+    figure.set_layout_engine(None)
+    _, money = front_axes(front)
+    letters = max(len(f"{front.table[money].abs().max():,.0f}") + 1, 6)  # of a tick's label
+    figure.subplots_adjust(left=0.045 + 0.011 * letters, right=0.965, bottom=0.1, top=0.935)
     plot_front(front, ax=figure.add_subplot())
     return image_bytes(figure, "png")
 

@@ -1,9 +1,9 @@
 """How far a search may go, in designs and in seconds, and how far it has come."""
 
 import math
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from time import perf_counter
 
 
 class Spent(Exception):
@@ -15,7 +15,7 @@ class Effort:
 
     def __init__(self, most: int, seconds: float = math.inf) -> None:
         self.most, self.seconds, self.done = most, seconds, 0
-        self.started = time.perf_counter()
+        self.started = perf_counter()
         self.out_of_designs = self.out_of_time = False
         self.report: Callable[[], None] = lambda: None
         self._share, self._counted = math.inf, True
@@ -23,7 +23,7 @@ class Effort:
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self.started
+        return perf_counter() - self.started
 
     @property
     def cut_short(self) -> bool:

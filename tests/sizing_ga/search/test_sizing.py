@@ -1,6 +1,5 @@
 import json
 import re
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -115,7 +114,7 @@ def test_plain_nsga2_finds_the_screening_curve_whatever_the_jobs():
 @pytest.mark.parametrize("algorithm", ["descent", "nsga2"])
 def test_a_time_limit_returns_the_front_so_far_and_says_so(algorithm, monkeypatch):
     seconds = [0.0]
-    monkeypatch.setattr(effort, "time", SimpleNamespace(perf_counter=lambda: seconds[0]))
+    monkeypatch.setattr(effort, "perf_counter", lambda: seconds[0])
 
     def a_second_a_design(done, most, found):
         seconds[0] = float(done)
