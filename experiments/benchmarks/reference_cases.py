@@ -88,7 +88,7 @@ def measure(name: str, seeds: int, pypsa: float | None, milp: bool) -> None:
         f"  size: median {whole:.1f} s, {whole / exact:.2f} exact points; slowest "
         f"{runs['whole'].max():.1f} s; {runs['mb'].max():.0f} MB\n"
         f"  its search: median {runs['seconds'].median():.1f} s and "
-        f"{runs['evaluations'].median():,.0f} designs; {runs['converged'].sum()} of {seeds} converged"
+        f"{runs['evaluations'].median():,.0f} designs; {runs['converged'].sum()} converged"
     )
     for optimum in optima:
         cap = optimum["co2_cap_t"] or np.inf

@@ -44,9 +44,8 @@ def _nothing_learnt(self: descent.Descent, *_: object) -> np.ndarray:
 def _peak_only(*arguments: object, spells_of=firm.spells_of) -> Iterator[object]:
     for each in spells_of(*arguments):
         if each.region.whole:
-            yield each._replace(
-                **{k: getattr(each, k)[:1] for k in ("hours", "needed", "per_size")}
-            )
+            names = ("hours", "needed", "per_size")
+            yield each._replace(**{name: getattr(each, name)[:1] for name in names})
 
 
 WITHOUT = {

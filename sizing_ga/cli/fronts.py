@@ -74,10 +74,10 @@ def run_size(
     with _resumable(checkpoint), progress_bar("Searching") as advance:
 
         def progress(done: int, most: int, found: int, seconds_left: float) -> None:
-            spent = time.monotonic() - started
-            left = f", about {_duration(seconds_left)} left" if seconds_left else ""
-            share = spent / (spent + seconds_left) if seconds_left else 0.0
-            advance(round(100 * share), 100, f"{done:,} designs tried{left}")
+            if seconds_left:
+                share = 1 - seconds_left / (time.monotonic() - started + seconds_left)
+                remark = f"{done:,} designs tried, about {_duration(seconds_left)} left"
+                advance(round(100 * share), 100, remark)
 
         front = sizing_ga.size(
             case,

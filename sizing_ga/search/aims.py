@@ -35,9 +35,9 @@ class Aim:
         figures = archive.figures
         scores = money(archive, rows) + self.price * figures["emissions_t"][rows]
         if self.reserves.caps["lpsp"] == 0:
-            spared = self.price * self.reserves.firm.backup_co2 * archive.heat_demand
-            if archive.goals.money != "lcoh":  # which is per MWh delivered already
-                spared = spared + np.abs(figures["annual_cost"][rows])
+            # LCOH is per MWh delivered already.
+            spared = np.abs(figures["annual_cost"][rows]) * (archive.money != "lcoh")
+            spared += self.price * self.reserves.firm.backup_co2 * archive.heat_demand
             scores += spared * score("lpsp", figures["lpsp"][rows])
         return scores
 
@@ -56,7 +56,7 @@ class Aim:
 
 def money(archive: Archive, rows: Rows) -> Array:
     """The search's figure of money, lower being better. LCOH is taken times the heat demand."""
-    name = archive.goals.money
+    name = archive.money
     values = score(name, archive.figures[name][rows])
     if name != "lcoh":
         return values

@@ -1,6 +1,5 @@
 """Every design that a search has simulated on one model, and which of them no other beats."""
 
-import time
 from collections.abc import Generator, Iterable
 from contextlib import suppress
 from typing import TypeVar
@@ -23,7 +22,7 @@ Task = Generator[Array, Rows, Outcome]
 """Work that yields the points that it wants simulated, and is sent their rows."""
 
 _IDLE = 0.01  # the share of a size that must go unused before it is worth trimming
-_DESIGNS_BETWEEN_LOOKS = 4  # per core, at the clock, if there is a time limit
+_BETWEEN_LOOKS = 0.02  # of a time limit: about how long a batch may take
 
 
 def together(tasks: Iterable[Task[object]]) -> Task[None]:
@@ -60,6 +59,7 @@ class Archive:
         self._checkpoint, self._model = checkpoint, model
         self.simulator, self.space, self.goals, self.jobs = simulator, space, goals, jobs
         self.effort, self.pace = effort, Pace()
+        self.money = goals.money  # the figure by which its designs are being made cheaper
         names = [bus.name for bus in space.system.buses]
         self._buses = [names.index(bus.name) for bus in simulator.planner.system.buses]
         system = simulator.planner.system
@@ -132,13 +132,14 @@ class Archive:
         points, effort = points + 0.0, self.effort
         keys = [point.tobytes() for point in points]
         new = list({key: at for at, key in enumerate(keys) if key not in self._rows}.values())
-        timed = np.isfinite(effort.seconds)
         while new:
-            room = min(effort.room(), _DESIGNS_BETWEEN_LOOKS * self.jobs if timed else len(new))
+            in_time = _BETWEEN_LOOKS * effort.seconds / (self.pace.seconds_each or 1.0)
+            room = min(effort.room(), max(in_time, 2 * self.jobs), len(new))
             batch, new, known = new[: int(room)], new[int(room) :], len(self)
+            started = effort.elapsed
             self._keep(points[batch])
             self._rows.update((keys[at], row) for row, at in enumerate(batch, known))
-            effort.done += len(batch)
+            effort.note(self.pace, len(batch), effort.elapsed - started)
             if not self._model:
                 self.front = self.best_of(np.concatenate([self.front, np.arange(known, len(self))]))
                 self.fronts.append((effort.done, self.front))
@@ -162,13 +163,12 @@ class Archive:
 
     def _simulate(self, points: Array) -> Array:
         """A row per point: its figures, imbalance, used sizes and shortfalls."""
-        space, started = self.space, time.perf_counter()
+        space = self.space
         run = self.simulator.evaluate(points[:, : space.sizes], points[:, space.sizes], self.jobs)
         figures = [run.figures[name] for name in figure_names(space.system)]
         used = run.totals.used[:, : space.sizes]
         shortfall = np.zeros((len(points), len(space.system.buses)))
         shortfall[:, self._buses] = run.totals.peak_unmet[:, : len(self._buses)]
-        self.pace.note(len(points), time.perf_counter() - started)
         return np.column_stack([*figures, run.totals.imbalance, used, shortfall])
 
     def _keep(self, points: Array) -> None:

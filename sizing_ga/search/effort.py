@@ -3,7 +3,11 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from time import perf_counter
+
+# Loading the engine takes under a second. Compiling it would leave a time limit with no search.
+_COMPILING_SECONDS = 10
 
 
 class Spent(Exception):
@@ -16,6 +20,7 @@ class Effort:
     def __init__(self, most: int, seconds: float = math.inf) -> None:
         self.most, self.seconds, self.done = most, seconds, 0
         self.started = perf_counter()
+        self._compiling = 0.0
         self.out_of_designs = self.out_of_time = False
         self.report: Callable[[], None] = lambda: None
         self._share, self._counted = math.inf, True
@@ -42,7 +47,7 @@ class Effort:
 
     def room(self) -> float:
         """How many more designs the stage may simulate. Raises `Spent` if none."""
-        if self.elapsed >= self._share * self.seconds:
+        if self.elapsed - self._compiling >= self._share * self.seconds:
             self.out_of_time = True
             raise Spent
         if (room := self._share * self.most - self.done if self._counted else math.inf) < 1:
@@ -55,25 +60,31 @@ class Effort:
         self._expected = [(pace, pace.designs + designs) for pace, designs in work]
 
     def seconds_left(self) -> float:
-        """An estimate. Work that has overrun is taken to be nine tenths done."""
+        """An estimate, or zero before there is one. Work that has overrun is nine tenths done."""
         left = [(p, max(total - p.designs, 0.1 * p.designs)) for p, total in self._expected]
         allowed = min(max(self.most - self.done, 0) / (sum(n for _, n in left) or 1.0), 1.0)
-        seconds = allowed * sum(pace.seconds_each * designs for pace, designs in left)
-        return max(min(seconds, self.seconds - self.elapsed), 0.0)
+        untimed = max((pace.seconds_each for pace, _ in left), default=0.0) / 4  # a rough model
+        seconds = allowed * sum((pace.seconds_each or untimed) * designs for pace, designs in left)
+        return max(min(seconds, self.seconds - self.elapsed + self._compiling), 0.0)
+
+    def note(self, pace: "Pace", designs: int, seconds: float) -> None:
+        """The first designs are not timed, since they wait for the engine to load or compile."""
+        if self.done:
+            pace.timed, pace.seconds = pace.timed + designs, pace.seconds + seconds
+        elif seconds > _COMPILING_SECONDS:
+            self._compiling = seconds
+        pace.designs += designs
+        self.done += designs
 
 
+@dataclass
 class Pace:
-    """How quickly one model simulates."""
+    """How many designs one model has simulated, and the seconds of those that were timed."""
 
-    def __init__(self) -> None:
-        self.designs, self._timed, self._seconds = 0, 0, 0.0
+    designs: int = 0
+    timed: int = 0
+    seconds: float = 0.0
 
     @property
     def seconds_each(self) -> float:
-        return self._seconds / (self._timed or 1)
-
-    def note(self, designs: int, seconds: float) -> None:
-        """The first designs are not timed, since they wait for the engine to load or compile."""
-        if self.designs:
-            self._timed, self._seconds = self._timed + designs, self._seconds + seconds
-        self.designs += designs
+        return self.seconds / (self.timed or 1)

@@ -34,7 +34,7 @@ class FirmCapacity:
         self._first = np.cumsum(counts) - counts
         self.region_of = np.repeat(np.arange(len(found)), counts)  # by spell
         # The narrowest region is filled first, since its plant also serves those around it.
-        widest_first = np.lexsort(([not r.whole for r in self.regions], -self.peaks))
+        widest_first = np.lexsort((np.array([not r.whole for r in self.regions]), -self.peaks))
         self._urgency = 10.0 * np.argsort(widest_first)[self.region_of]
         self._needed = np.concatenate([[], *(each.needed for each in found)])
         self._per_size = np.vstack([np.zeros((0, space.sizes)), *(e.per_size for e in found)])

@@ -29,6 +29,11 @@ class Goals:
         return next((name for name in self.objectives if name in _MONEY), self.default_money)
 
     @property
+    def other_money(self) -> list[str]:
+        """Further objectives of money, such as profit beside LCOH."""
+        return [name for name in self.objectives if name in _MONEY and name != self.money]
+
+    @property
     def minds_emissions(self) -> bool:
         return "emissions_t" in self.objectives or "emissions_t" in self.caps
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sizing_ga.search.aims import money
 from sizing_ga.search.archive import Archive, Rows
 from sizing_ga.search.edge import edge_of, money_and_tonnes, places_along
 from sizing_ga.search.front import named_places
@@ -38,15 +39,15 @@ def _spread(archive: Archive, front: Rows, most: int) -> Rows:
         return front
     goals, lpsp = archive.goals, archive.figures["lpsp"][front]
     edge = front[lpsp <= max(goals.edge_lpsp, lpsp.min())]
-    if "emissions_t" in goals.objectives:
-        edge = edge_of(archive, edge)
+    trades = "emissions_t" in goals.objectives
+    edge = edge_of(archive, edge) if trades else edge[np.argsort(money(archive, edge))]
     rest, values = np.setdiff1d(front, edge), money_and_tonnes(archive, edge)
-    places = places_along(values)
+    places = places_along(values) if trades else np.linspace(0, 1, len(edge))
     named = list(named_places(*values.T).values())
     count = max(most - len(rest), int(np.ceil(EDGE_SHARE * most)))
     kept = edge[_evenly(places, [*named[:2], len(edge) - 1, named[2]], count)]
     others = np.concatenate([kept, rest])
-    along = np.interp(-archive.figures["emissions_t"][others], -values[:, 1], places)
+    along = np.interp(-archive.figures["emissions_t"][others], -values[:, 1], places) * trades
     depth = np.sqrt(archive.figures["lpsp"][others] / (lpsp.max() or 1.0))
     return others[_farthest(np.column_stack([along, depth]), len(kept), most)]
 

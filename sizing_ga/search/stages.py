@@ -19,6 +19,7 @@ from sizing_ga.search.toys import WORTH
 # than to choose, more care costs little, and the kinks of a short series need short probes.
 _BRISK = Care(Patience(2e-4, 2), Patience(1.5e-3), halving=3e-3, rivals=2, starts=1)
 _THOROUGH = Care(Patience(2e-5, 4, 0.005), Patience(3e-4, 2, 0.02), 1.5e-3, rivals=3, starts=2)
+_BLENDS_BY_MONEY = 30  # two figures of money seldom disagree by much
 _ROUNDS_FOR_AN_END, _ROUNDS_FOR_A_FRONT = 8, 45  # as they usually come out, for the time left
 
 
@@ -47,10 +48,10 @@ class Stages:
         probes = 2 * len(full.space.free_sizes) + 4
         checks = self.designs + 4 * probes
         effort.expect((self.explored.pace, rounds * probes), (full.pace, checks))
-        anchors = self._trace(population, 0.55 if rough else 0.7 if self.designs else 0.9)
+        anchors = self._trace(population, 0.55 if rough else 0.75 if self.designs else 0.95)
         wanted = anchors.wanted()
         layers: list[Layer] = []
-        with effort.stage(0.6 if rough else 0.8):
+        with effort.stage(0.62 if rough else 0.85):
             if self.graded:
                 self.explored.run(ease(wanted, self.care.others, layers))
         effort.expect((full.pace, checks if rough else self.designs))
@@ -63,6 +64,8 @@ class Stages:
         barred: list[int] = []
         with effort.stage(1.0):
             self._fill(anchors, wanted, layers)
+            for name in self.goals.other_money if anchors.best else ():
+                self._towards_other_money(anchors.best[0], name)
             for cheapest in anchors.wanted()[:1]:
                 _try_small_plant(cheapest, barred)
         return np.array(barred, np.intp)
@@ -72,7 +75,8 @@ class Stages:
         full, explored, firm, rng = self.full, self.explored, self.firm, self.rng
         reserves = Reserves(firm, self.goals.caps | ({"lpsp": 0.0} if self.graded else {}))
         safe = safe_designs(firm, reserves.first, rng)
-        full.add(safe[: max(self.effort.most, 1)])  # whatever the time, so that there is a front
+        for design in safe[: max(self.effort.most - self.effort.done, 1)]:
+            full.add(design[None])  # whatever the time, so that there is a front
         anchors = Anchors(explored, reserves, rng, self.care)
         with self.effort.stage(share):
             cost = float(np.abs(full.figures["annual_cost"]).min())
@@ -106,6 +110,17 @@ class Stages:
             full.run(blends.along_edge(on_edge))
         if layers and eased:
             full.run(blends.within(eased, layers, self.designs - on_edge))
+
+    def _towards_other_money(self, cheapest: Descent, name: str) -> None:
+        """The best design by another figure of money, and blends from the cheapest to it."""
+        full, other = self.full, Anchors(self.full, cheapest.reserves, self.rng, self.care)
+        full.money = name
+        try:
+            full.run(other.cheap_end(np.arange(len(full))))
+        finally:
+            full.money = self.goals.money
+        shares = np.linspace(0, 1, _BLENDS_BY_MONEY)[:, None]
+        full.add(full.space.snap(cheapest.point + shares * (other.best[0].point - cheapest.point)))
 
 
 def _try_small_plant(best: Descent, barred: list[int]) -> None:

@@ -77,11 +77,11 @@ class Steps:
         low = np.maximum((self.probes.low - sizes) / lengths, -_REACH)
         high = np.minimum((self.probes.high - sizes) / lengths, _REACH)
         best = lowest(self._slope, self._curvature, low, high, *limits)
-        stepped = (high > low) & (space.grain > 0) & (np.abs(best) > 1e-3)
-        if not stepped.any():
+        stepped = (high > low) & (space.grain > 0)
+        if not (np.abs(best[stepped]) > 1e-3).any():
             return _STRIDES * best
         # Each way of rounding is tried, with the other sizes fitted to it.
-        exact, stepped = (sizes + best * lengths)[None], space.grain > 0
+        exact = (sizes + best * lengths)[None]
         options = [space.allowed(exact)[0], space.allowed(exact * (1 - 1e-4), up=True)[0], sizes]
         moves = []
         for rounded in dict.fromkeys(tuple((each - sizes) * stepped / lengths) for each in options):

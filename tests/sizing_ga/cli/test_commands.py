@@ -199,6 +199,11 @@ def test_the_flags_of_a_search_are_kept_and_recorded(capfd):
     assert not front.converged
 
 
+def test_progress_shows_the_time_left(capfd):
+    assert main(["size", "case.yaml", "--out", "out", "--objectives", "lcoh"]) == 0
+    assert re.search(r"designs tried, about \d+ (s|min) left", capfd.readouterr().err)
+
+
 def test_a_second_demo_loses_nothing(run, monkeypatch):
     monkeypatch.setattr("sizing_ga.example.write_example", write_case)
     first = run("demo")

@@ -22,7 +22,7 @@ NETWORK = build(
 
 @pytest.fixture
 def slow(monkeypatch):
-    monkeypatch.setattr(models, "_SLOW", 0)
+    monkeypatch.setattr(models, "_QUICK", 0)
 
 
 def test_a_model_that_is_quick_anyway_is_explored_in_full():

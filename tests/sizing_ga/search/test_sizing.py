@@ -123,7 +123,7 @@ def test_a_time_limit_returns_the_front_so_far_and_says_so(algorithm, monkeypatc
     front = size(SCREENING, time_limit=200, **options)
     assert not front.converged
     assert "time limit of 200 s" in front.warnings[-1]
-    assert 100 < front.history["evaluations"].iloc[-1] <= 204
+    assert 100 < front.history["evaluations"].iloc[-1] <= 206
     pd.testing.assert_frame_equal(simulate(SCREENING, front.table), front.table)
 
 
@@ -158,6 +158,15 @@ def test_where_no_design_meets_all_heat_the_warning_names_the_max():
     front = size(whole_case(build([100, 100, 101], plant("boiler", 10.0, (0, 100), 1.0))))
     assert front.table["lpsp"].min() == pytest.approx(1 / 301)
     assert re.search(r"lacks 1 MW, at step 2; .* raise a `max`", front.warnings[-1])
+
+
+def test_two_figures_of_money_each_get_their_best_design():
+    # Each MW of insulation costs 15 and saves 20, but LCOH divides the boiler's 100 by less heat.
+    walls = plant("walls", 0.0, (0, 5), 15.0, role="saving", must_run=True)
+    case = whole_case(build([10], plant("boiler", 20.0, 10, 10.0), walls))
+    table = size(case, objectives=["lcoh", "annual_cost"], caps={"lpsp": 0}).table
+    assert table[["lcoh", "annual_cost"]].min().to_list() == pytest.approx([30, 275])
+    assert len(table) > 20
 
 
 def test_a_known_design_is_never_lost():
