@@ -52,7 +52,6 @@ WITHOUT = {
     "rough-model": patch.object(stages, "rough_model", lambda _: None),
     "resettling": patch.object(anchors.Anchors, "resettle", _no_work),
     "fit": patch.object(steps.Steps, "_moves", lambda self: np.zeros((1, len(self.sizes)))),
-    "joint-probes": patch.object(descent.Descent, "_all_that_paid", lambda d, _: d.point[None]),
     "spells": patch.object(firm, "spells_of", _peak_only),
     "learnt-reserve": patch.object(descent.Descent, "_learn_reserve", _nothing_learnt),
     "repairs": patch.object(descent, "_REPAIRS", 0),

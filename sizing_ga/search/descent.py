@@ -107,8 +107,7 @@ class Descent:
         rises = self._learn_reserve(probes, plain, undercut, None if before[0] else margins)
         known = np.unique(np.concatenate(self._rounds))
         self._steps = Steps(archive, self.aim, self.row, probes, known, self.reserve, rises)
-        steps = self._steps.points(self._paid(), self._held)
-        tried = yield np.concatenate([steps, self._all_that_paid(plain)])
+        tried = yield self._steps.points(self._paid(), self._held)
         self._rounds[-1] = np.concatenate([self._rounds[-1], tried])
         yield from self._consider(np.concatenate([rows, tried]))
         moved = np.abs(self.point - point)[: self.space.sizes] / probes.lengths
@@ -116,16 +115,6 @@ class Descent:
             self.radius * float(np.clip(0.6 * moved.max(initial=0), 0.4, 1.0)), _WIDEST
         )
         return self.gain_on(before)
-
-    def _all_that_paid(self, rows: Rows) -> Array:
-        """The probes that gained, all at once: a way on where kinks spoil the fit."""
-        gained = self.aim.scores(self.archive, rows) < self.standing[1]
-        rows = rows[gained & (self.reserves.shortage(self.archive, rows) == 0)]
-        if len(rows) < 2:
-            return self.archive.points[:0]
-        point = self.point + (self.archive.points[rows] - self.point).sum(axis=0)
-        reserve = np.where(self.reserves.lax, self.reserves.least, self.reserve)
-        return self.firm.fill(point[None], reserve, self._held)
 
     def _paid(self) -> list[tuple[Switch, int]]:
         """The switches that gained, the best first. None counts that left more heat unmet."""

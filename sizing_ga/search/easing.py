@@ -8,6 +8,7 @@ from sizing_ga.search.aims import Aim
 from sizing_ga.search.archive import Task, together
 from sizing_ga.search.descent import Descent, Patience
 from sizing_ga.search.reserves import Reserves
+from sizing_ga.system import HEAT
 
 Layer = dict[Aim, Descent]
 """Descents to one level of LPSP, by the aim of the anchor that they left."""
@@ -36,15 +37,15 @@ def ease(anchors: list[Descent], patience: Patience, layers: list[Layer]) -> Tas
 
 
 def _ease(descent: Descent, anchor: Descent, patience: Patience) -> Task[None]:
-    """It starts with less of the backup alone, or of any plant, whichever is best."""
+    """It starts with each region about the same share short: of the backup, or of any plant."""
     firm, reserves, point = descent.firm, descent.reserves, anchor.point[None]
     others = ~np.isin(np.arange(descent.space.sizes), firm.plant[:1])
-    starts = [
-        point,
-        firm.shave(point, 0.9 * reserves.first, reserves.graded, others),
-        firm.shave(point, 0.9 * reserves.first, reserves.graded),
-        firm.shave(point, 0.4 * reserves.first, reserves.graded),
-    ]
+    heat = np.array([region.carrier == HEAT for region in firm.regions], dtype=bool)
+    share = float((reserves.first / firm.peaks)[heat & reserves.graded].min(initial=0.0))
+    cut = np.where(heat, share * firm.peaks, reserves.least)
+    spare = np.where(heat, np.maximum(anchor.reserve, 0.0), 0.0)
+    starts = [point, firm.shave(point, spare + 0.9 * cut, heat, others)]
+    starts += [firm.shave(point, spare + part * cut, heat) for part in (0.9, 0.6, 0.3)]
     yield from descent.start(np.concatenate(starts))
     yield from descent.settle(
         patience._replace(share=2 * patience.share), _ROUNDS * patience.rounds
