@@ -5,10 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sizing_ga.search.archive import Archive, Rows
+from sizing_ga.search.archive import Archive
 from sizing_ga.search.goals import score
 from sizing_ga.search.reserves import Reserves
+from sizing_ga.search.tasks import Rows
 from sizing_ga.system import Array
+
+_SIDEWAYS = 0.2  # a gain of 1 % is also one that moves the front by 0.2 % of its range in tonnes
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ class Aim:
             archive.space.cost(archive.points[[row]])[0] / 2,
         )
         span = self.span or abs(archive.figures["emissions_t"][row])
-        return float(cost + 0.2 * self.price * span) or 1.0
+        return float(cost + _SIDEWAYS * self.price * span) or 1.0
 
 
 def money(archive: Archive, rows: Rows) -> Array:

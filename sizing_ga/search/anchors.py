@@ -10,16 +10,19 @@ from itertools import pairwise
 import numpy as np
 
 from sizing_ga.search.aims import Aim, money
-from sizing_ga.search.archive import Archive, Rows, Task, together
+from sizing_ga.search.archive import Archive
 from sizing_ga.search.descent import Descent, Patience
 from sizing_ga.search.front import AS_CLEAN
 from sizing_ga.search.jumps import improve
 from sizing_ga.search.reserves import Reserves
 from sizing_ga.search.space import WEIGHT_RANGE, typical_weight
+from sizing_ga.search.tasks import Rows, Task, together
 from sizing_ga.system import Array
 
-_COLD, _WARM, _SETTLED = 0.5, 0.25, 0.15  # radii: from a random design, a blend and an anchor
-_BAND = 0.2  # of a stretch, at either end, that its anchor is to keep out of
+# Radii: about how far off its sizes are in a random design, a wide blend, and a narrow one.
+_COLD, _WARM, _SETTLED = 0.5, 0.25, 0.15
+_BAND = 0.2  # of a stretch, at either end, that its anchor keeps out of to be of any use
+# One blend may be good by chance. Over 32 stretches are finer than the front's own spacing shows.
 _LEAST_HALVINGS, _MOST_HALVINGS = 2, 5
 _ANY_PRICE = 30  # times the price of the clean end: money then hardly counts
 _OFF = 0.005  # of the cost: a gain on the rough model's anchor that is more than chance

@@ -1,43 +1,19 @@
 """Every design that a search has simulated on one model, and which of them no other beats."""
 
-from collections.abc import Generator, Iterable
-from contextlib import suppress
-from typing import TypeVar
-
 import moocore
 import numpy as np
-from numpy.typing import NDArray
 
 from sizing_ga.search.checkpoint import Checkpoint
 from sizing_ga.search.effort import Effort, Pace
 from sizing_ga.search.goals import Goals
 from sizing_ga.search.space import Space
+from sizing_ga.search.tasks import Outcome, Rows, Task
 from sizing_ga.simulation.ensemble import Ensemble
 from sizing_ga.simulation.simulator import figure_names
 from sizing_ga.system import HEAT, Array
 
-Rows = NDArray[np.intp]
-Outcome = TypeVar("Outcome")
-Task = Generator[Array, Rows, Outcome]
-"""Work that yields the points that it wants simulated, and is sent their rows."""
-
 _IDLE = 0.01  # the share of a size that must go unused before it is worth trimming
 _BETWEEN_LOOKS = 0.02  # of a time limit: about how long a batch may take
-
-
-def together(tasks: Iterable[Task[object]]) -> Task[None]:
-    """Tasks side by side, so that their designs fill all cores."""
-    answers: list[tuple[Task[object], Rows | None]] = [(task, None) for task in tasks]
-    while True:
-        asked = []
-        for task, rows in answers:
-            with suppress(StopIteration):
-                asked.append((task, next(task) if rows is None else task.send(rows)))
-        if not asked:
-            return
-        rows = yield np.concatenate([points for _, points in asked])
-        parts = np.split(rows, np.cumsum([len(points) for _, points in asked]))
-        answers = [(task, part) for (task, _), part in zip(asked, parts, strict=False)]
 
 
 class Archive:
@@ -61,14 +37,12 @@ class Archive:
         self.effort, self.pace = effort, Pace()
         self.money = goals.money  # the figure by which its designs are being made cheaper
         names = [bus.name for bus in space.system.buses]
-        self._buses = [names.index(bus.name) for bus in simulator.planner.system.buses]
         system = simulator.planner.system
-        metered = {f.size for f in system.flows} | {
-            n for s in system.stores for n in (s.energy, s.power)
-        }
-        self._unmetered = [
-            at for at, size in enumerate(system.sizes) if model and size.name not in metered
-        ]
+        self._buses = [names.index(bus.name) for bus in system.buses]
+        # A rough model may lack the pipes, and cannot tell then whether they are idle.
+        metered = {flow.size for flow in system.flows}
+        metered |= {name for store in system.stores for name in (store.energy, store.power)}
+        self._unmetered = [bool(model) and size.name not in metered for size in system.sizes]
         self._rows: dict[bytes, int] = {}
         self._columns: dict[str, Array] = {}
         self.figures: dict[str, Array] = {}

@@ -6,15 +6,18 @@ between its two designs, or better.
 
 import numpy as np
 
-from sizing_ga.search.archive import Archive, Rows, Task
+from sizing_ga.search.archive import Archive
 from sizing_ga.search.descent import Descent
 from sizing_ga.search.easing import Layer
 from sizing_ga.search.edge import corners, edge_of, money_and_tonnes, places_along
 from sizing_ga.search.goals import score
 from sizing_ga.search.reserves import Reserves
+from sizing_ga.search.tasks import Rows, Task
 from sizing_ga.system import Array
 
-_REPAIRS = 3
+_REPAIRS = 3  # nearly all need none, and the rest one
+_WIDEST_GAPS = (2.0, 3.0)  # times the even spacing: what a second and a third pass fill
+_NEAR_A_CAP = np.array([-0.1, -0.01, 0.01, 0.1])  # of a gap, about where a straight line meets it
 _CAP_ROUNDS = 4  # each narrows the gap to a cap about tenfold
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly from 0 to 1, however many are taken
 
@@ -37,8 +40,8 @@ class Blends:
         settled = np.isin(edge, [anchor.row for anchor in self.anchors])
         settled[corners(money_and_tonnes(archive, edge))] = True
         yield from self._fill(edge[settled], count, 1.0)
-        yield from self._fill(self._edge(), count, 2.0)
-        yield from self._fill(self._edge(), count, 3.0)
+        for widest in _WIDEST_GAPS:
+            yield from self._fill(self._edge(), count, widest)
 
     def _fill(self, edge: Rows, count: int, widest: float) -> Task[None]:
         """Gaps wider than `widest` times the even spacing of `count` designs."""
@@ -60,8 +63,9 @@ class Blends:
             above = score(name, archive.figures[name][edge]) - caps[name]
             for at in np.flatnonzero((above[1:] > 0) != (above[:-1] > 0))[:1]:
                 share = above[at] / (above[at] - above[at + 1])
-                shares = np.clip(share + np.array([-0.1, -0.01, 0.01, 0.1]), 0, 1)
-                yield from self._between(edge[[at] * 4], edge[[at + 1] * 4], shares)
+                shares = np.clip(share + _NEAR_A_CAP, 0, 1)
+                places = np.full(len(shares), at)
+                yield from self._between(edge[places], edge[places + 1], shares)
 
     def _between(self, first: Rows, second: Rows, shares: Array) -> Task[None]:
         archive, firm, shares = self.archive, self.firm, shares[:, None]
@@ -69,16 +73,18 @@ class Blends:
         exact = (1 - shares) * ends[0] + shares * ends[1]
         exact[:, self.space.sizes] = self._weights(first, second, shares[:, 0])
         margins = (1 - shares) * firm.margins(ends[0]) + shares * firm.margins(ends[1])
-        tight = margins < self._reserve + 0.01 * firm.peaks
+        tight = self.reserves.tight(margins, self._reserve)
+        # Both ends have their hair to spare already.
         reserve = np.where(tight, margins - 2e-6 * firm.peaks, self._reserve)
         reserve = np.maximum(reserve, self.reserves.least)
         points = firm.fill(exact, reserve)
+        # Only what rounding has added is shaved off again.
         rounded = np.abs(points - exact)[:, : self.space.sizes] > 1e-3 * self.space.peak_sizes
         rows = yield firm.shave(points, reserve, tight & rounded.any(axis=1, keepdims=True))
         for attempt in range(_REPAIRS):
             if not len(rows := rows[self.reserves.shortage(archive, rows) > 0]):
                 return
-            lacking = self.reserves.lacking(archive, rows, self._reserve, all_=attempt > 0)
+            lacking = self.reserves.lacking(archive, rows, self._reserve, everywhere=attempt > 0)
             points = archive.points[rows]
             wanted = firm.margins(points) + lacking * (1 + attempt)
             rows = yield firm.fill(points, np.where(lacking > 0, wanted, self.reserves.least))

@@ -5,17 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from sizing_ga.search.aims import Aim
-from sizing_ga.search.archive import Archive, Rows, Task
+from sizing_ga.search.archive import Archive
 from sizing_ga.search.firm import Mask
 from sizing_ga.search.probes import Centre, Probes, Switch, draw_probes
 from sizing_ga.search.steps import Steps
+from sizing_ga.search.tasks import Rows, Task
 from sizing_ga.system import Array
 
 _UNDERCUT = 0.1  # of the peak, times the radius: about the firm capacity that a probe moves
 _ROUNDS_FITTED = 4  # older probes lie too far away to tell anything
 _MOST_ROUNDS = 40  # bounds a descent that crawls; most take under 10
-_REPAIRED, _REPAIRS = 2, 4  # designs a round, and attempts for each
-_WIDEST = 0.6  # radius; with the step's reach, it lets any size fall to zero
+_REPAIRED, _REPAIRS = 2, 4  # designs a round, since only the best is kept; and attempts for each
+_REPAIRABLE = 0.05  # of the peak: a switch that lacks more has gained by leaving demand unmet
+_WORTH_A_RUN = 2e-5  # of the cost: the least that a repair or a trim must promise
+# The next probes are this share of the longest move, so that they stay as long while steps use
+# their whole reach. A round that finds nothing may be unlucky, so they shrink by no more than this.
+_NARROWING, _QUICKEST_NARROWING = 0.6, 0.4
+_RIDGE = 0.05  # probes that move only the backup say little, and must not set a slope
 
 
 class Patience(NamedTuple):
@@ -111,20 +117,15 @@ class Descent:
         self._rounds[-1] = np.concatenate([self._rounds[-1], tried])
         yield from self._consider(np.concatenate([rows, tried]))
         moved = np.abs(self.point - point)[: self.space.sizes] / probes.lengths
-        self.radius = min(
-            self.radius * float(np.clip(0.6 * moved.max(initial=0), 0.4, 1.0)), _WIDEST
-        )
+        self.radius *= float(np.clip(_NARROWING * moved.max(initial=0), _QUICKEST_NARROWING, 1.0))
         return self.gain_on(before)
 
     def _paid(self) -> list[tuple[Switch, int]]:
-        """The switches that gained, the best first. None counts that left more heat unmet."""
+        """The switches that gained, the best first. None counts that leaves a region far short."""
         rows = np.array([row for _, row in self.switches], np.intp)
         gains = self.standing[1] - self.aim.scores(self.archive, rows)
-        gains[
-            (
-                self.firm.margins(self.archive.points[rows]) < self.reserve - 0.05 * self.firm.peaks
-            ).any(axis=1)
-        ] = 0
+        lacks = self.reserve - self.firm.margins(self.archive.points[rows])
+        gains[(lacks > _REPAIRABLE * self.firm.peaks).any(axis=1)] = 0
         return [self.switches[at] for at in np.argsort(-gains, kind="stable") if gains[at] > 0]
 
     def _consider(self, rows: Rows) -> Task[None]:
@@ -135,7 +136,7 @@ class Descent:
             shortage, score = self.standing
             rows = rows[archive.unfit[rows] == 0]
             scores = self.aim.scores(archive, rows) - archive.idle_cost[rows]
-            lacking = reserves.lacking(archive, rows, self.reserve, all_=attempt >= 2)
+            lacking = reserves.lacking(archive, rows, self.reserve, everywhere=attempt >= 2)
             hopeful = (scores < score) | (shortage > 0) | (lacking < 0).any(axis=1)
             hopeful &= lacking.any(axis=1) | (archive.idle_cost[rows] > 0)
             if not hopeful.any():
@@ -146,7 +147,7 @@ class Descent:
             mended, added = self._mended(archive.trimmed[rows], lacking)
             worth = (mended != archive.points[rows]).any(axis=1)
             if shortage == 0:
-                worth &= scores + added < score - 2e-5 * self.aim.scale(archive, self.row)
+                worth &= scores + added < score - _WORTH_A_RUN * self.aim.scale(archive, self.row)
             order = np.argsort(scores + added, kind="stable")
             if not len(order := order[worth[order]][:_REPAIRED]):
                 return
@@ -198,7 +199,7 @@ class Descent:
             more = needs - reserve[region]
             telling = (lack > 0) | (more < 0)
             known = moves[telling]
-            ridge = 0.05 * np.eye(len(known))
+            ridge = _RIDGE * np.eye(len(known))
             rises[region] = known.T @ np.linalg.solve(known @ known.T + ridge, more[telling])
         self.reserve = np.maximum(reserve, reserves.least)
         return rises

@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from sizing_ga.search.aims import Aim
-from sizing_ga.search.archive import Task, together
 from sizing_ga.search.descent import Descent, Patience
 from sizing_ga.search.reserves import Reserves
+from sizing_ga.search.tasks import Task, together
 from sizing_ga.system import HEAT
 
 Layer = dict[Aim, Descent]
 """Descents to one level of LPSP, by the aim of the anchor that they left."""
 
-_RADIUS = 0.25
+_RADIUS = 0.25  # an LPSP of 1 % takes about this share off the peak
 _ROUNDS = 3  # times the patience's: these designs only give blends their direction
 # Of the cap, where there is only one anchor. LPSP grows with about the square of the MW left out.
 _LEVELS = (1 / 16, 1 / 4, 1.0)

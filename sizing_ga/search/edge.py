@@ -4,10 +4,12 @@ import moocore
 import numpy as np
 
 from sizing_ga.search.aims import money
-from sizing_ga.search.archive import Archive, Rows
+from sizing_ga.search.archive import Archive
+from sizing_ga.search.tasks import Rows
 from sizing_ga.system import Array
 
 _STEEPEST = 4  # times the mean slope; beyond it, a few tonnes cost any amount of money
+_TAIL = 0.1  # what all cost counts for itself, so that a dozen designs show the steep end
 _FLATTEST = 0.3  # what a tonne counts for itself, so that a flat stretch gets designs too
 
 
@@ -28,9 +30,11 @@ def places_along(values: Array) -> Array:
     if saved[-1] <= 0:
         return np.linspace(0, 1, len(values))
     saved = saved / saved[-1]
+    # Steps are measured against the cost of saving nine tenths: the last tenth may dwarf it. They
+    # are relative, but the cheapest design may cost nothing.
     cost = np.log1p(cost / (abs(values[0, 0]) + 0.2 * np.interp(0.9, saved, cost) or 1.0))
     rises, falls = np.diff(cost) / (np.interp(0.9, saved, cost) or 1.0), np.diff(saved)
-    tail = 0.1 * rises / (rises.sum() or 1.0)
+    tail = _TAIL * rises / (rises.sum() or 1.0)
     lengths = np.cumsum(np.minimum(rises, _STEEPEST * falls) + _FLATTEST * falls + tail)
     return np.append(0.0, lengths / lengths[-1])
 

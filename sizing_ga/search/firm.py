@@ -11,7 +11,7 @@ from sizing_ga.system import HEAT, Array, Store
 Mask = NDArray[np.bool_]
 
 _HAIR = 1e-6  # of the peak: kept to spare, since guide curves are drawn in single precision
-_ROUNDING = 1e-10
+_ROUNDING = 1e-10  # of the peak: no reason to build another step
 
 
 class FirmCapacity:
@@ -50,22 +50,22 @@ class FirmCapacity:
             else:
                 self._linear[:, index[store.energy]] += per_energy
         self._plant = self._cheapest_first(self._per_size.max(axis=0, initial=0.0))
-        credits = self._per_size[self._first][:, self._plant]
-        prices = space.prices[self._plant] / np.maximum(credits, 1e-9)
-        self.backup_prices = np.where(credits > 1e-9, prices, np.inf).min(axis=1, initial=np.inf)
-        self.backup_prices[np.isinf(self.backup_prices)] = 0.0  # by region, for a MW a year
-        savings = {index[f.size] for f in system.flows if f.size and f.role == "saving"}
-        heat = self._per_size[
-            [self.regions[r].whole and self.regions[r].carrier == HEAT for r in self.region_of]
-        ]
-        self.plant = [
-            size for size in self._cheapest_first(heat[:1].sum(axis=0)) if size not in savings
-        ]
+        self._find_backup()
 
+    def _find_backup(self) -> None:
+        """Heat `plant` in the order of its price, and what the first in each region costs."""
+        system, at_peak = self.space.system, self._per_size[self._first]
+        credits = at_peak[:, self._plant]
+        prices = self.space.prices[self._plant] / np.maximum(credits, 1e-9)
+        cheapest = np.where(credits > 1e-9, prices, np.inf).min(axis=1, initial=np.inf)
+        self.backup_prices = np.where(np.isinf(cheapest), 0.0, cheapest)  # for a MW a year
+        heat = np.array([each.whole and each.carrier == HEAT for each in self.regions], dtype=bool)
+        savings = {flow.size for flow in system.flows if flow.role == "saving"}
+        order = self._cheapest_first(at_peak[heat].sum(axis=0))
+        self.plant = [index for index in order if system.sizes[index].name not in savings]
         backup = [system.sizes[index].name for index in self.plant[:1]]
-        self.backup_co2 = max(  # per MW of its size, which is about per MWh of heat
-            (float(np.mean(flow.co2)) for flow in system.flows if flow.size in backup), default=0.0
-        )
+        flows = [flow for flow in system.flows if flow.size in backup]
+        self.backup_co2 = max((float(np.mean(flow.co2)) for flow in flows), default=0.0)  # per MWh
 
     def _cheapest_first(self, per_size: Array) -> list[int]:
         sizes = [int(index) for index in self.space.free_sizes if per_size[index] > 1e-9]
@@ -125,9 +125,8 @@ class FirmCapacity:
             larger = sizes + (lack + _HAIR * peak * (space.grain == 0)).clip(0) / credit
             larger = np.minimum(space.allowed(larger, up=True), most)
             covered = np.minimum((larger - sizes) * credit, np.maximum(lack, _HAIR * peak))
-            price = (space.costs(larger) - space.costs(sizes)) / np.maximum(
-                covered, 1e-300 + ~useful
-            )
+            added = space.costs(larger) - space.costs(sizes)
+            price = added / np.where(useful & (covered > 0), covered, 1e-30)
             chosen = np.where(useful, price, np.inf).argmin(axis=1)
             helped = useful.any(axis=1)
             points[every[helped], chosen[helped]] = larger[every[helped], chosen[helped]]

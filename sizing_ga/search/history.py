@@ -4,7 +4,8 @@ import moocore
 import numpy as np
 import pandas as pd
 
-from sizing_ga.search.archive import Archive, Rows
+from sizing_ga.search.archive import Archive
+from sizing_ga.search.tasks import Rows
 
 _MOST_ROWS = 60  # enough for a plot
 

@@ -6,8 +6,9 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 
-from sizing_ga.search.archive import Archive, Rows
+from sizing_ga.search.archive import Archive
 from sizing_ga.search.history import volume
+from sizing_ga.search.tasks import Rows
 
 _BROKEN = 1e30  # worse in every objective than any design that keeps the caps
 # It has converged once so many designs per gene add less than this share of the hypervolume.

@@ -12,8 +12,8 @@ from sizing_ga.system import Array
 # A size that costs this share of the whole is probed by the radius. Cheaper ones need longer
 # probes to stand out from the roughness of dispatch, and dearer ones bend sooner.
 _USUAL_SHARE = 0.05
-_STRETCH = (0.6, 2.0)
-_LONGEST = 0.7
+_STRETCH = (0.6, 2.0)  # times the radius, at least and at most
+_LONGEST = 0.7  # of the size, so that the probe below it is still the same plant
 
 
 class Switch(NamedTuple):

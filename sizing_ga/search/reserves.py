@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from sizing_ga.search.archive import Archive, Rows
+from sizing_ga.search.archive import Archive
 from sizing_ga.search.firm import FirmCapacity, Mask
 from sizing_ga.search.goals import score
+from sizing_ga.search.tasks import Rows
 from sizing_ga.system import HEAT, Array
 
 _AIM = 0.998  # of a cap on LPSP, so that a repair lands just inside it
@@ -52,15 +53,17 @@ class Reserves:
     def tight(self, margins: Array, reserve: Array) -> Mask:
         return margins - reserve < _TIGHT * self.firm.peaks
 
-    def lacking(self, archive: Archive, rows: Rows, reserve: Array, *, all_: bool = False) -> Array:
+    def lacking(
+        self, archive: Archive, rows: Rows, reserve: Array, *, everywhere: bool = False
+    ) -> Array:
         """MW by design and region: below zero where more demand may go unmet than does.
 
-        A bus's shortfall is put down to its region with the least to spare, or to `all_` of them.
+        A bus's shortfall is put down to its region with the least to spare, or else `everywhere`.
         """
         firm = self.firm
         lacking = np.zeros((len(rows), len(firm.regions)))
         shortfall = archive.shortfall[rows] * (self.shortage(archive, rows) > 0)[:, None]
-        if all_:
+        if everywhere:
             lacking = shortfall @ self._own.T
         elif shortfall.any():
             # Of regions that are equally tight, the widest is the likeliest.

@@ -3,13 +3,14 @@
 import numpy as np
 
 from sizing_ga.search.aims import money
-from sizing_ga.search.archive import Archive, Rows
+from sizing_ga.search.archive import Archive
 from sizing_ga.search.edge import edge_of, money_and_tonnes, places_along
 from sizing_ga.search.front import named_places
+from sizing_ga.search.tasks import Rows
 from sizing_ga.system import Array
 
 EDGE_SHARE = 2 / 3  # of the designs, where LPSP is an objective: planners choose among these
-_TRIM_ROUNDS = 6
+_TRIM_ROUNDS = 6  # a trimmed design is dispatched a little differently, and may be idle again
 
 
 def select(archive: Archive, most: int, known: Rows, barred: Rows, share: float) -> Rows:

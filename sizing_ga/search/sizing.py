@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from sizing_ga.case import Case
 from sizing_ga.errors import InputError, NoFeasibleDesign
 from sizing_ga.search import toys
-from sizing_ga.search.archive import Archive, Rows
+from sizing_ga.search.archive import Archive
 from sizing_ga.search.cautions import bound_warnings, unmet_heat_warnings
 from sizing_ga.search.checkpoint import Checkpoint, fingerprint
 from sizing_ga.search.effort import Effort
@@ -25,6 +25,7 @@ from sizing_ga.search.selection import select
 from sizing_ga.search.settings import DESCENT, NSGA2, Settings
 from sizing_ga.search.space import Space
 from sizing_ga.search.stages import Stages
+from sizing_ga.search.tasks import Rows
 from sizing_ga.simulation.designs import Sizes, read_design
 from sizing_ga.simulation.ensemble import Ensemble, Foresight
 from sizing_ga.simulation.simulator import CARBON_WEIGHT, count_jobs

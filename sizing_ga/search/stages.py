@@ -3,7 +3,7 @@
 import numpy as np
 
 from sizing_ga.search.anchors import Anchors, Care
-from sizing_ga.search.archive import Archive, Rows
+from sizing_ga.search.archive import Archive
 from sizing_ga.search.blends import Blends
 from sizing_ga.search.descent import Descent, Patience
 from sizing_ga.search.easing import Layer, ease
@@ -12,6 +12,7 @@ from sizing_ga.search.models import is_quick, rough_model
 from sizing_ga.search.reserves import Reserves
 from sizing_ga.search.selection import EDGE_SHARE
 from sizing_ga.search.starters import random_designs, safe_designs
+from sizing_ga.search.tasks import Rows
 from sizing_ga.search.toys import WORTH
 
 # Dispatch is rough by about 0.02 % of cost, so smaller gains are luck. Away from the cheap end,

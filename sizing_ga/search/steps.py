@@ -3,13 +3,14 @@
 import numpy as np
 
 from sizing_ga.search.aims import Aim
-from sizing_ga.search.archive import Archive, Rows
+from sizing_ga.search.archive import Archive
 from sizing_ga.search.firm import Mask
 from sizing_ga.search.probes import Probes, Switch
 from sizing_ga.search.quadratic import fit, lowest
+from sizing_ga.search.tasks import Rows
 from sizing_ga.system import Array
 
-_REACH = 2.0  # probe lengths, up to which the fit is trusted
+_REACH = 2.0  # probe lengths, up to which the fit is trusted: one more than it has seen
 _STRIDES = np.array([[1.0], [0.5]])  # of the step to its minimum, in case that overshoots
 
 
