@@ -26,6 +26,7 @@ _BAND = 0.2  # of a stretch, at either end, that its anchor keeps out of to be o
 _LEAST_HALVINGS, _MOST_HALVINGS = 2, 5
 _ANY_PRICE = 30  # times the price of the clean end: money then hardly counts
 _OFF = 0.005  # of the cost: a gain on the rough model's anchor that is more than chance
+_MOST_RESETTLED = 6  # anchors; each costs as much as 50 designs of the front
 _CLOSE = 0.015  # of the cost: what the rough model may err by between two kinds of design
 
 
@@ -197,11 +198,10 @@ class Anchors:
         first = improve(cheapest, care.cheapest._replace(rounds=rounds), 2 * care.rivals)
         yield from together([first, *(each.settle(care.others, 1) for each in tested)])
         off = any(each.gain_on(each.first_standing) > _OFF for each in tested)
-        yield from together(
-            best.settle(care.others, 2 if best.standing[0] == 0 else 10)
-            for best, *_ in others
-            if off or best.standing[0] > 0
-        )
+        short = [best for best, *_ in others if best.standing[0] > 0]
+        spread = [best for best, *_ in others[:: len(others) // _MOST_RESETTLED + 1]] if off else []
+        tasks = [best.settle(care.others, 2) for best in spread if best not in short]
+        yield from together([*tasks, *(best.settle(care.others) for best in short)])
 
     def wanted(self) -> list[Descent]:
         """Those that keep the caps, if any does. Unless emissions are traded, only the best."""

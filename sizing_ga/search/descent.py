@@ -21,6 +21,8 @@ _WORTH_A_RUN = 2e-5  # of the cost: the least that a repair or a trim must promi
 # The next probes are this share of the longest move, so that they stay as long while steps use
 # their whole reach. A round that finds nothing may be unlucky, so they shrink by no more than this.
 _NARROWING, _QUICKEST_NARROWING = 0.6, 0.4
+_DEAR_REPAIR = 1e-3  # of the cost: a repair that adds more is worth trying smaller
+_LESS = np.array([[0.15], [0.3], [0.6]])  # of the repair
 _RIDGE = 0.05  # probes that move only the backup say little, and must not set a slope
 
 
@@ -151,12 +153,19 @@ class Descent:
             order = np.argsort(scores + added, kind="stable")
             if not len(order := order[worth[order]][:_REPAIRED]):
                 return
-            rows = yield mended[order]
+            before, rows = rows[order], (yield mended[order])
             self.take_best(rows)
-            for row, lacked in zip(rows, lacking[order] > 0, strict=True):
-                if row == self.row:
-                    margins = np.maximum(self.firm.margins(self.point[None])[0], reserves.least)
-                    self.reserve = np.where(lacked, margins, self.reserve)
+            for at in np.flatnonzero((rows == self.row) & (lacking[order] > 0).any(axis=1))[:1]:
+                yield from self._repair_less(before[at])
+                margins = np.maximum(self.firm.margins(self.point[None])[0], reserves.least)
+                self.reserve = np.where(lacking[order[at]] > 0, margins, self.reserve)
+
+    def _repair_less(self, short: int) -> Task[None]:
+        """A store that runs empty lacks more in its last step than would have saved it."""
+        start, space = self.archive.trimmed[short], self.space
+        added = np.diff(space.cost(np.array([start, self.point])))[0]
+        if self.standing[0] == 0 and added > _DEAR_REPAIR * self.aim.scale(self.archive, self.row):
+            self.take_best((yield space.snap(start + _LESS * (self.point - start), up=True)))
 
     def _mended(self, points: Array, lacking: Array) -> tuple[Array, Array]:
         """Designs with what they lack made up, and about what that adds to their score."""
@@ -192,7 +201,7 @@ class Descent:
         for region in np.flatnonzero(lacking.any(axis=0)):
             lack, margin = lacking[:, region], self.firm.margins(points)[:, region]
             if lack[0] > 0 and enough is not None:
-                # A store that runs empty lacks more in its last step than would have saved it.
+                # The undercut would have been enough, whatever its worst step lacked.
                 lack = lack * np.clip((enough[region] - margin[0]) / lack[0], 0.1, 1.0)
             needs = margin + lack
             reserve[region] = needs[0] if lack[0] else min(margin[0], needs[lack > 0].max())
