@@ -27,7 +27,7 @@ from sizing_ga.example import write_example
 from sizing_ga.search import anchors, blends, descent, effort, firm, jumps, stages, steps
 from tests.random_cases import random_case
 
-CASES = ("hybrid", "own-power", "demo", *(f"random-{seed}" for seed in range(10, 18)))
+CASES = ("hybrid", "own-power", "works", "demo", *(f"random-{seed}" for seed in range(10, 18)))
 WHOLE, NSGA2 = "whole", "nsga2"
 _UNREACHED = 0.1
 

@@ -49,6 +49,9 @@ class Anchors:
     ) -> None:
         self.archive, self.reserves, self.rng, self.care = archive, reserves, rng, care
         self.goals = archive.goals
+        # A store that spares plant its starts may pay only when it is much larger. A rough model
+        # shows nothing of that, so what comes from one then needs long probes.
+        self._switching = any(flow.committed for flow in archive.space.system.flows)
         self._found: list[list[Descent]] = []
 
     @property
@@ -182,7 +185,8 @@ class Anchors:
             kinds = {self.archive.space.kind(d.point): d for d in reversed([theirs[0], *close])}
             self._found.append(found := [])
             for descent in sorted(kinds.values(), key=lambda d: d.standing):
-                found += self._new(descent.aim, descent.reserve, _SETTLED)
+                radius = _COLD if self._switching else _SETTLED
+                found += self._new(descent.aim, descent.reserve, radius)
                 tasks.append(found[-1].start(descent.point[None]))
         yield from together(tasks)
 
@@ -193,11 +197,10 @@ class Anchors:
         care, (cheapest, *others) = self.care, self._found
         cheapest.sort(key=lambda descent: descent.standing)
         tested = [found[0] for found in others[(len(others) - 1) // 2 :][:1]]
-        # Minimum loads tip the balance between kinds of design, which one round may not show.
-        rounds = care.cheapest.rounds if self.archive.space.has_jumps else 1
+        rounds = care.cheapest.rounds if self._switching or self.archive.space.has_jumps else 1
         first = improve(cheapest, care.cheapest._replace(rounds=rounds), 2 * care.rivals)
         yield from together([first, *(each.settle(care.others, 1) for each in tested)])
-        off = any(each.gain_on(each.first_standing) > _OFF for each in tested)
+        off = self._switching or any(each.gain_on(each.first_standing) > _OFF for each in tested)
         short = [best for best, *_ in others if best.standing[0] > 0]
         spread = [best for best, *_ in others[:: len(others) // _MOST_RESETTLED + 1]] if off else []
         tasks = [best.settle(care.others, 2) for best in spread if best not in short]
