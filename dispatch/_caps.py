@@ -24,7 +24,9 @@ from dispatch.parts import Array
 # themselves lose, on stores and on commitment.
 _LINEAR_GAP, _COMMITTED_GAP = 3e-5, 1e-3
 _RUNS_PER_CAP = 16
-_RISE = 30.0  # of the highest price to try, whenever it is too low
+# The highest price to try, in multiples of the natural one, rises by these steps while it is too
+# low. At the last two demand goes unmet, even where it would use next to nothing of the cap.
+_HIGHEST = (1.0, 30.0, FOLLOWED, BEYOND_SHORTAGE, 1e13)
 # One start matters less the longer the series is, so a year gets few patterns and a week many.
 _PATTERN_STEPS, _FEWEST_PATTERNS, _MOST_PATTERNS = 2**16, 8, 60
 _SWINGS = (0.05, 0.25, 1.0)  # of the price, before and after the step at which it changes
@@ -68,20 +70,14 @@ class _Prices:
             yield (run := self.runner.run(best.prices, task, given))
             self.runs.append(run)
             gain = best.cost - self.cost(run) - best.prices @ run.excess
-            if (still := self.best().over > 0).any():
-                if gain > 0.01 * best.prices @ np.abs(run.excess) and (best.over > 0).sum() > 1:
-                    continue
-                below = self._highest < FOLLOWED * natural
-                if not (
-                    still & (below | sheds) & (self._highest < BEYOND_SHORTAGE * natural)
-                ).any():
-                    if gain <= self.tolerance(gap):
-                        return
-                    continue
-                raised = np.minimum(self._highest * _RISE, FOLLOWED * natural)
-                top = BEYOND_SHORTAGE * natural if sheds else raised
-                self._highest = np.where(still, np.where(below, raised, top), self._highest)
-            elif gain <= self.tolerance(gap) + gap * abs(best.cost):
+            highest = self._highest
+            if (over := self.best().over > 0).any():
+                steps = natural * np.array(_HIGHEST if sheds else _HIGHEST[:-2])[:, None]
+                raised = np.where(steps > highest, steps, np.inf).min(axis=0)
+                self._highest = np.where(over & np.isfinite(raised), raised, highest)
+            if (self._highest == highest).all() and gain <= self.tolerance(gap) + gap * abs(
+                best.cost
+            ):
                 return
 
 
@@ -183,9 +179,7 @@ def keep_caps(runner: Runner, first: Run, *, commits: bool) -> Run:
         found = patterns.best
     else:
         found = _fit(runner, [first], COMMIT, None, sheds=True)
-    return found or refuse_excess(
-        runner, runner.run(BEYOND_SHORTAGE * runner.natural_prices, COMMIT)
-    )
+    return found or refuse_excess(runner, runner.run(_HIGHEST[-1] * runner.natural_prices, COMMIT))
 
 
 def refuse_excess(runner: Runner, run: Run) -> Run:

@@ -7,9 +7,21 @@ up with it. Further attempts are then more careful, and the best is kept.
 import math
 
 from dispatch._compiling import inlined, kernel
-from dispatch._layout import COMMIT, KEEP, NONE, SLACK_PRICE, UNMET_PRICE, Design, Plant, Work
+from dispatch._lanes import each_step
+from dispatch._layout import (
+    COMMIT,
+    KEEP,
+    NONE,
+    SLACK_PRICE,
+    UNMET_PRICE,
+    Design,
+    Plant,
+    Work,
+    lane_sum,
+    read,
+)
 from dispatch._run_program import decide_group
-from dispatch._schedule import free_switches, idle_stores, lane_sum, operate, unmet_energy
+from dispatch._schedule import free_switches, idle_stores, operate, unmet_energy
 from dispatch._step_costs import cost_patterns, pool_buffer
 from dispatch._units import (
     Units,
@@ -17,6 +29,7 @@ from dispatch._units import (
     in_group,
     list_members,
     set_switches,
+    setting_of,
     start_costs,
 )
 
@@ -24,6 +37,7 @@ from dispatch._units import (
 # Then one store does, and the others keep their plans. With none, the plans cannot clash.
 _MILD, _HARSH, _ONE_STORE, _NEXT_STORE, _NO_STORE = range(5)
 _CARE = 100.0
+_SURPRISE = 5e-3  # of the cost: more than the program's levels and the stores' prices would explain
 _BUFFER_HOURS = 4.0  # a store helps a unit as far as it can take its output for this long
 
 
@@ -89,10 +103,34 @@ def _commit_groups(plant: Plant, work: Work, units: Units, attempt: int) -> None
 @inlined
 def _score(plant: Plant, work: Work) -> float:
     """What the operation costs in the merit order, with its penalties."""
-    state, sums = work.design.state[0], work.meters.sums
-    money = lane_sum(sums, 0) + lane_sum(sums, 1) * state.carbon_weight
+    design, meters, state, rest = work.design, work.meters, work.design.state[0], each_step(0.0)
+    for index in range(plant.flows if len(plant.caps) else 0):
+        column = plant.columns[index]
+        for block in range(plant.blocks if column.merit != column.cost else 0):
+            surcharge = read(plant, column.merit, block) - read(plant, column.cost, block)
+            rest += meters.rates[index * plant.blocks + block] * surcharge
+    for place in range(state.stores):
+        index = design.order[place]
+        for row in range(index * plant.blocks, (index + 1) * plant.blocks):
+            rest += max(-work.plans.net_charge[row], 0.0) * plant.stores[index].variable_om
+    meters.sums[2] = meters.sums[0] + meters.sums[1] * state.carbon_weight + rest
     penalty = unmet_energy(plant, work) * UNMET_PRICE + state.imbalance * SLACK_PRICE
-    return money * plant.step_hours + start_costs(plant, work.design) + penalty * state.price_scale
+    money = lane_sum(meters.sums, 2) * plant.step_hours + start_costs(plant, design)
+    return money + penalty * state.price_scale
+
+
+@inlined
+def _other_starts(units: Units) -> float:
+    """What the members outside the last group pay to start."""
+    total = 0.0
+    for place in range(units.group[0].size, units.group[0].members):
+        number = in_group(units, place)
+        member, states = units.members[number], units.states[number]
+        before = units.running[number, setting_of(member, states[-1])]
+        for state in states:
+            now = units.running[number, setting_of(member, state)]
+            total, before = total + member.start * max(now - before, 0.0), now
+    return total
 
 
 @inlined
@@ -104,32 +142,42 @@ def _copy_states(units: Units, keeps: bool) -> None:
 
 
 @kernel
+def _take_best(plant: Plant, work: Work, units: Units) -> None:
+    _copy_states(units, False)
+    set_switches(plant, work.design, units, NONE)
+    operate(plant, work, True, False)
+
+
+@kernel
 def _commit(plant: Plant, work: Work, units: Units) -> None:
     """The design has just been operated without minimum loads, which no commitment can beat."""
-    state, best, least, last = work.design.state[0], NONE, math.inf, NONE
-    enough = unmet_energy(plant, work) * (1 + 1e-4) + plant.steps * state.tolerance
-    imbalance, balanced = state.imbalance * (1 + 1e-4), False
-    for attempt in range(_NO_STORE + 1):
-        if attempt > _MILD and not state.stores:
-            break
-        if state.stores == 1 and _HARSH < attempt < _NO_STORE:
+    state, least, is_best = work.design.state[0], math.inf, True
+    unavoidable = unmet_energy(plant, work) * (1 + 1e-4) + plant.steps * state.tolerance
+    imbalance, balanced, meets, as_foreseen = state.imbalance * (1 + 1e-4), False, False, False
+    for attempt in range(_NO_STORE + 1 if state.stores else 1):
+        if attempt == _HARSH and meets:
             continue
+        if _HARSH < attempt < _NO_STORE and (state.stores == 1 or (meets and as_foreseen)):
+            continue
+        if attempt == _NO_STORE and balanced:
+            break
         if attempt == _NO_STORE:
             idle_stores(plant, work)
+        elif attempt > _HARSH and not is_best:
+            _take_best(plant, work, units)
         _commit_groups(plant, work, units, attempt)
         operate(plant, work, True, attempt == _NO_STORE)
-        score, last = _score(plant, work), attempt
-        if score < least or best == NONE:
-            best, least, balanced = attempt, score, state.imbalance <= imbalance
+        score = _score(plant, work)
+        is_best = score < least or attempt == _MILD
+        if is_best:
+            least, balanced = score, state.imbalance <= imbalance
+            meets = balanced and unmet_energy(plant, work) <= unavoidable
+            foreseen = units.group[0].foreseen + _other_starts(units)
+            near = units.group[0].exact or score - foreseen < _SURPRISE * abs(score)
+            as_foreseen = attempt <= _HARSH and near
             _copy_states(units, True)
-            if balanced and unmet_energy(plant, work) <= enough:
-                break
-        if balanced and attempt >= (_HARSH if state.stores == 1 else _NEXT_STORE):
-            break
-    if best != last:
-        _copy_states(units, False)
-        set_switches(plant, work.design, units, NONE)
-        operate(plant, work, True, False)
+    if not is_best:
+        _take_best(plant, work, units)
 
 
 @kernel

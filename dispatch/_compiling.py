@@ -61,7 +61,14 @@ def _callable_from_kernels(function: Function, *, inline: bool) -> Function:
     def call(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         callee = compiled[signature.args]
         context.add_linking_libs([callee.library])
-        return context.call_internal(builder, callee.fndesc, callee.signature, args)
+        declared = context.declare_function(builder.module, callee.fndesc)
+        kinds, attributes = callee.signature, () if inline else ("noinline",)
+        status, result = context.call_conv.call_function(
+            builder, declared, kinds.return_type, kinds.args, args, attrs=attributes
+        )
+        with builder.if_then(status.is_error, likely=False):
+            context.call_conv.return_status_propagate(builder, status)
+        return result
 
     infer_global(function, numba.types.Function(Template))
     lower_builtin(function, numba.types.VarArg(numba.types.Any))(call)
@@ -69,7 +76,7 @@ def _callable_from_kernels(function: Function, *, inline: bool) -> Function:
 
 
 def kernel(function: Function) -> Function:
-    """Let kernels and entry points call this function."""
+    """Let kernels and entry points call this function, which is compiled once and stays whole."""
     return _callable_from_kernels(function, inline=False)
 
 
@@ -106,5 +113,6 @@ def source_digest() -> int:
     """
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parent.glob("*.py")):
-        digest.update(path.read_bytes())
+        if path.name != "reference.py":  # it is there to be changed, and no kernel uses it
+            digest.update(path.read_bytes())
     return int.from_bytes(digest.digest()[:7])

@@ -5,21 +5,25 @@ another had to spare. A detour is a chain of such changes: this store gives more
 less then, so that one gave more, so it took more the night before, when a boiler stood idle.
 
 Detours are the augmenting paths of a network flow. Its places are each bus and each store in each
-step, and they are searched breadth first, so the nearest cure is taken.
+step, and they are searched breadth first, so the nearest cure is taken. Where no plant has anything
+to spare, a detour may still end in a loop that loses less, as by sparing the leakier store.
 """
 
 import math
 
 from dispatch._clearing import load_bounds
 from dispatch._compiling import inlined, kernel
-from dispatch._lanes import STEPS, Rows
-from dispatch._layout import FLOW, NONE, SLACK, UNMET, Plant, Records, Work, element
+from dispatch._lanes import STEPS, Rows, count
+from dispatch._layout import FLOW, NONE, SLACK, UNMET, Detours, Plant, Records, Work, element
 
 _RATE, _NET_CHARGE, _LEVEL = range(3)  # the kinds of value that a detour changes
 _END = -2  # in place of a place: the change needs nothing from anywhere else
 _WASTEFUL = 1e4  # MW for each MW mended: beyond it, a detour would only stir up rounding
-_SIDE_STREAM = 0.1  # of a flow's main port: third ports up to this are left to the clearing
-_VISITS_PER_PLACE = 30  # bounds the time, since one search may visit every place
+_SIDE_STREAM = 0.5  # of a flow's main port: third ports up to this are left to the clearing
+# The least share that counts as losing less: at first none does, and large savings go before small.
+_SAVINGS = (math.inf, 5e-3, 1e-4, 1e-7)
+_PIPE_LOSS = 0.05  # of what stores move: about what other routes through a network could save
+_MOST_VISITS = 2**19  # to places, which bounds the time at about 50 ms
 
 
 @inlined
@@ -27,6 +31,49 @@ def _values(work: Work, kind: int) -> Rows:
     if kind == _RATE:
         return work.meters.rates
     return work.plans.net_charge if kind == _NET_CHARGE else work.plans.level
+
+
+@inlined
+def _queue(detours: Detours, place: int) -> None:
+    search, link = detours.state[0], detours.places[place]
+    if link.visit != search.visit:
+        link.visit, link.waits = search.visit, 0
+        detours.seen[search.seen], search.seen = place, search.seen + 1
+    if not link.waits:
+        detours.queue[search.queued % len(detours.queue)] = place
+        link.waits, search.queued = 1, search.queued + 1
+
+
+@inlined
+def _leads_to(places: Records, place: int, origin: int) -> bool:
+    while origin not in (NONE, place):
+        origin = places[origin].parent
+    return origin == place
+
+
+@kernel
+def _carry_out(
+    work: Work, origin: int, closes: int, returned: float, most: float
+) -> tuple[float, float]:
+    """Make the changes that lead to `origin`, for as many MW there as all allow, up to `most`.
+
+    A loop has `returned` some of each MW to the place at which it `closes`. Returns the MW, and
+    what they mended.
+    """
+    places, need = work.detours.places, 0.0
+    for applies in (False, True):
+        place, need = origin, math.copysign(1.0, places[origin].need)
+        while place != NONE:
+            link = places[place]
+            if place == closes and (need - returned) / need < 0.5 * _SAVINGS[-1]:
+                return 0.0, 0.0
+            need = (need - returned * (place == closes)) / link.gain
+            most = min(most, link.room / abs(link.change * need)) if not applies else most
+            _values(work, link.kind).flat[link.value] += link.change * need * most * applies
+            place = link.parent
+        if not most * need > 0:
+            return 0.0, 0.0
+    return most, most * need
 
 
 @kernel
@@ -44,24 +91,24 @@ def _reach(
     `ports` are what a unit of that value puts into the two. If the detour ends here, it is carried
     out. Returns the MW that it mended.
     """
-    state, before = work.design.state[0], work.detours[origin]
-    change, now = before.need / ports[0], _values(work, kind).flat[value]
-    room = bounds[1] - now if change > 0 else now - bounds[0]
-    most = min(before.most, room / abs(change))
-    if not (min(room, most) > state.tolerance and abs(change) < _WASTEFUL):
+    search, places, values = work.detours.state[0], work.detours.places, _values(work, kind).flat
+    wanted, change, gain = places[origin].need, 1 / ports[0], -ports[1] / ports[0]
+    room = bounds[1] - values[value] if wanted * change > 0 else values[value] - bounds[0]
+    if not (room > work.design.state[0].tolerance and abs(wanted * change) < _WASTEFUL):
         return 0.0
-    if place == _END:
-        _values(work, kind).flat[value] += change * most
-        while origin != NONE:
-            link = work.detours[origin]
-            _values(work, link.kind).flat[link.value] += link.change * most
-            origin, link.visit = link.parent, 0
-        return most
-    link = work.detours[place]
-    if link.visit != state.visit and link.visit != -state.round:
-        link.visit, link.parent, link.kind, link.value = state.visit, origin, kind, value
-        link.change, link.need, link.most = change, -change * ports[1], most
-        work.queue[state.queued], state.queued = place, state.queued + 1
+    link, sign = places[max(place, 0)], math.copysign(1.0, wanted)
+    known = place != _END and link.visit == search.visit
+    if known and not wanted * gain / link.need < 1 - search.saving:
+        return 0.0
+    if place == _END or (known and _leads_to(places, place, origin)):
+        moved, mended = _carry_out(work, origin, place, sign * gain, room / abs(change))
+        values[value] += sign * change * moved
+        return mended
+    if link.visit == -search.round or (known and wanted * gain / link.need < 0):
+        return 0.0
+    link.parent, link.kind, link.value = origin, kind, value
+    link.change, link.room, link.gain, link.need = change, room, gain, wanted * gain
+    _queue(work.detours, place)
     return 0.0
 
 
@@ -92,7 +139,8 @@ def _through_flows(
         if column.must_run or work.design.capacity[index] == 0:
             continue
         own, other_bus, other = _ports(plant, column, bus, step)
-        if own == 0 or (column.opposite != NONE and rates[column.opposite * length + step] > 0):
+        against = 0.0 if column.opposite == NONE else rates[column.opposite * length + step]
+        if own == 0 or against > work.design.state[0].tolerance:
             continue
         if column.kind == FLOW:
             load_bounds(plant, work.design, lp, work.plans, index, step // STEPS)
@@ -111,19 +159,19 @@ def _through_flows(
 @inlined
 def _through_store(
     plant: Plant, work: Work, origin: int, place: int, index: int, step: int
-) -> None:
+) -> float:
     """Between a store and its bus. A change stops where charging would turn into discharging."""
     store, power = plant.stores[index], work.design.stores[index].power
     value, into = index * plant.blocks * STEPS + step, place > origin
     now, tolerance = work.plans.net_charge.flat[value], work.design.state[0].tolerance
-    rises = (work.detours[origin].need > 0) != into
+    rises = (work.detours.places[origin].need > 0) != into
     charging = now >= -tolerance if rises else now > tolerance
     gain = plant.step_hours * (store.charge_efficiency if charging else store.drain)
     ports, bounds = (
         (-1.0, gain) if into else (gain, -1.0),
         (0.0, power) if charging else (-power, 0.0),
     )
-    _reach(work, origin, place, _NET_CHARGE, value, ports, bounds)
+    return _reach(work, origin, place, _NET_CHARGE, value, ports, bounds)
 
 
 @inlined
@@ -135,55 +183,92 @@ def _through_time(plant: Plant, work: Work, place: int, index: int, step: int) -
     if step or cyclic:
         before = (step or plant.steps) - 1
         earlier = place + (before - step) * width
-        _reach(work, place, earlier, _LEVEL, first + before, (retention, -1.0), bounds)
+        mended = _reach(work, place, earlier, _LEVEL, first + before, (retention, -1.0), bounds)
+        if mended:
+            return mended
     later = place + ((step + 1) % plant.steps - step) * width
     later = later if cyclic or step + 1 < plant.steps else _END
     return _reach(work, place, later, _LEVEL, first + step, (-1.0, retention), bounds)
 
 
+@inlined
+def _give_up(plant: Plant, work: Work) -> None:
+    """Later detours cannot pass through these places either. Note what the stores lose in them."""
+    search, buses = work.detours.state[0], len(plant.demand)
+    for number in range(search.seen):
+        place = work.detours.seen[number]
+        work.detours.places[place].visit = -search.round
+        step, own = divmod(place, buses + len(plant.stores))
+        if own >= buses:
+            store, at = plant.stores[own - buses], (own - buses) * plant.blocks * STEPS + step
+            share = store.drain - store.charge_efficiency + _PIPE_LOSS * (buses > 2)
+            search.lost += abs(work.plans.net_charge.flat[at]) * share
+            search.lost += work.plans.level.flat[at] * (1 - store.retention) / plant.step_hours
+
+
 @kernel
-def _search(plant: Plant, work: Work, start: int, value: int, need: float, worth: float) -> float:
-    """Carry out one detour for the shortage in `rates` at `value`. Returns the MW mended."""
-    design, state, buses = work.design, work.design.state[0], len(plant.demand)
-    width, link = buses + len(plant.stores), work.detours[start]
-    state.visit += 1
-    link.visit, link.parent, link.kind, link.value = state.visit, NONE, _RATE, value
-    link.change, link.need, link.most = -1.0, need, work.meters.rates.flat[value]
-    work.queue[0], state.queued, done = start, 1, 0
-    while done < state.queued:
-        place, done = work.queue[done], done + 1
-        step, own = place // width, place % width
+def _search(plant: Plant, work: Work, index: int, step: int, visits: int) -> float:
+    """Carry out one detour for a column's shortage in a step. Returns the MW mended."""
+    design, detours, column = work.design, work.detours, plant.columns[index]
+    search, buses, width = (
+        detours.state[0],
+        len(plant.demand),
+        len(plant.demand) + len(plant.stores),
+    )
+    link, value = detours.places[step * width + column.low], index * plant.blocks * STEPS + step
+    link.parent, link.kind, link.value, link.room = (
+        NONE,
+        _RATE,
+        value,
+        work.meters.rates.flat[value],
+    )
+    link.change, link.gain, link.need = -1.0, column.sign, column.sign
+    search.visit, search.seen, search.queued, search.done = search.visit + 1, 0, 0, 0
+    _queue(detours, step * width + column.low)
+    while search.done < min(search.queued, visits):
+        place = detours.queue[search.done % len(detours.queue)]
+        search.done, detours.places[place].waits = search.done + 1, 0
+        step, own = divmod(place, width)
         if own < buses:
-            mended = _through_flows(plant, work, place, step, own, worth)
-            for built in range(0 if mended else state.stores):
-                index = design.order[built]
-                if plant.stores[index].bus == own:
-                    _through_store(plant, work, place, step * width + buses + index, index, step)
+            mended = _through_flows(plant, work, place, step, own, column.steering)
+            for built in range(design.state[0].stores):
+                store = design.order[built]
+                if plant.stores[store].bus == own and not mended:
+                    mended = _through_store(
+                        plant, work, place, step * width + buses + store, store, step
+                    )
         else:
             bus = step * width + plant.stores[own - buses].bus
-            _through_store(plant, work, place, bus, own - buses, step)
-            mended = _through_time(plant, work, place, own - buses, step)
+            mended = _through_store(plant, work, place, bus, own - buses, step)
+            mended = mended or _through_time(plant, work, place, own - buses, step)
         if mended:
             return mended
-    # Later detours cannot pass through here either.
-    for visited in range(state.queued):
-        work.detours[work.queue[visited]].visit = -state.round
+    _give_up(plant, work)
     return 0.0
 
 
 @kernel
 def find_detours(plant: Plant, work: Work) -> float:
-    """Change the stores' plans, given the last clearing's rates. Returns the sum of MW mended."""
-    state, rates, length = work.design.state[0], work.meters.rates.flat, plant.blocks * STEPS
-    width, total = len(plant.demand) + len(plant.stores), 0.0
-    visits = _VISITS_PER_PLACE * max(len(work.queue), 10_000)
-    for index in range(len(plant.columns) - 1, plant.flows - 1, -1):
-        column, state.round = plant.columns[index], state.round + 1
-        for step in range(plant.steps if column.kind in (UNMET, SLACK) else 0):
-            start, value = step * width + column.low, index * length + step
-            while rates[value] > state.tolerance and visits > 0:
-                if work.detours[start].visit == -state.round:
-                    break
-                total += _search(plant, work, start, value, column.sign, column.steering)
-                visits -= state.queued
+    """Change the stores' plans, given the last clearing's rates. Returns the sum of MW mended.
+
+    Losing less is slow to find, so it is tried only if that could mend all that is left.
+    """
+    search, rates, length = work.detours.state[0], work.meters.rates.flat, plant.blocks * STEPS
+    width, tolerance = len(plant.demand) + len(plant.stores), work.design.state[0].tolerance
+    visits, total, search.lost = _MOST_VISITS, 0.0, 0.0
+    for saving in _SAVINGS:
+        search.saving, left = saving, 0.0
+        for index in range(len(plant.columns) - 1, plant.flows - 1, -1):
+            column, search.round = plant.columns[index], search.round + 1
+            short = column.kind in (UNMET, SLACK) and count(work.meters.energy[index] > 0) > 0
+            for step in range(plant.steps if short else 0):
+                start = work.detours.places[step * width + column.low]
+                while rates[index * length + step] > tolerance and visits > 0:
+                    if start.visit == -search.round:
+                        break
+                    total += _search(plant, work, index, step, visits)
+                    visits -= search.done
+                left += rates[index * length + step]
+        if not tolerance < left < search.lost:
+            break
     return total

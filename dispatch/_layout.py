@@ -32,6 +32,9 @@ FREE, OFF = -1.0, 0.0
 # stores' plans too, and only clear the steps.
 COMMIT, RELAX, KEEP, CLEAR = range(4)
 
+# The price of power in a radial network's surveys: not yet found, fixed, or tracked by the simplex.
+NOT_YET, FIXED, TRACKED = range(3)
+
 # Steering prices, in multiples of the dearest real offer. Each is far enough from the next that
 # no chain of efficiencies lets them change places.
 TIE_BREAK = 1e-7
@@ -66,7 +69,14 @@ COLUMN = record(
 # Active columns of one form on the same buses, as a range of places in their list.
 GROUP = record("", indices="form low high first end")
 LISTED = record("", "number sign")
-PORT = record("series", indices="bus entry")
+PORT = record("series gives takes", indices="bus entry")
+# A bus's `number` among the nodes of a radial network, if it is one. A stop on a route is a node,
+# the next one, the pipes from and to that, and the MW at the first node that their rates stand for.
+NODE = record("number", "factor offset")
+STOP = record("node onward inlet outlet", "inlet_mw outlet_mw")
+TREE = record("route market source sink offers on_nodes")
+TREE_OFFER = record("column node own other")
+SPAN = record("first own end")  # of a node's offers: those from beyond it, and then its own
 # A store loses `drain` MWh of its level for each that it gives. Its `network` is the first bus
 # of its carrier.
 STORE = record(
@@ -85,8 +95,8 @@ SIZED_STORE = record(
 )
 DESIGN = record(
     "active groups stores failed rolling task "
+    "power_price misled "  # how a radial network's stores see it; whether that has cost too much
     "overdrawn "  # whether the last schedule left a shortage while a store held back
-    "visit round queued "  # numbers of the last search for a detour and of its column; its places
     "unpenalised "  # groups
     "cleared "  # blocks whose basis is kept
     "foresees "  # neither in a window nor drawing an outlook, where each store needs its own curves
@@ -100,10 +110,13 @@ DESIGN = record(
 # Its series of MW into the hub and into the other bus; whether it is priced and bounded anew for
 # each block; and whether it is out of its listed order.
 UNIT = record("own other repriced rebounded strays", indices="column")
-# How a search reached a place: from which other, and by changing which value of which `kind`.
-# For each MW that is mended, that value takes `change`, the place needs `need`, and the path so far
-# allows at most `most` MW.
-DETOUR = record("visit parent kind value", "change need most")
+# How a search reached a place: from which other, and by changing which value of which `kind`. For
+# each MW that the other needs, that value takes `change`, of which it has `room` for so much, and
+# this place needs `gain`. Its `need` is the same for each MW that is mended.
+DETOUR = record("visit waits parent kind value", "change room gain need")
+# The numbers of the last search and of its shortage's column, and the places that it has `seen`,
+# `queued` and `done`. It looks for ways that lose less by `saving`; `lost` is the most they could.
+SEARCH = record("visit round seen queued done", "saving lost")
 
 
 class Plant(NamedTuple):
@@ -120,6 +133,8 @@ class Plant(NamedTuple):
     ports: Records
     stores: Records
     surprises: Records
+    nodes: Records  # by bus; none unless there is a radial network
+    routes: Records  # [goal, stop]
     caps: Records
     uses: Records
     distances: Any  # [switch, store]: links between a unit and a store that can buffer it
@@ -211,6 +226,42 @@ class Crossings(NamedTuple):
     most: int  # segments per step
 
 
+class Folded(NamedTuple):
+    """A radial network's offers, as one of its nodes sees them."""
+
+    price: Rows
+    forced: Rows  # MW that demand behind a pipe takes anyway
+    open: Rows  # MW that can reach the node
+    ahead: Rows  # the open MW that are cheaper
+    pipe: Rows  # scratch
+
+
+class Tree(NamedTuple):
+    """One block's merit order on a radial network, in MW and prices at its first node."""
+
+    state: Records  # a single TREE
+    offers: Records
+    spans: Records  # by bus
+    # By offer:
+    rate_per_mw: Rows
+    cost: Rows  # if power were free
+    power: Rows  # MW into the market
+    least: Rows
+    amount: Rows
+    taken: Rows
+    at_low: Rows  # what is taken at a price at which power is lacking
+    at_high: Rows
+    # By bus:
+    spare: Rows  # when its own offers give their least
+    floor: Rows  # the same with all beyond it
+    inlet: Rows  # the most from the next node
+    outlet: Rows
+    power_price: Rows  # by block
+    error: Rows  # of a fixed price of power, and the cost of operation
+    exact: Folded
+    rough: Folded  # in single precision, which is twice as quick
+
+
 class Offers(NamedTuple):
     """Each step's supply curve for the stores of one bus. The simplex lists it in order."""
 
@@ -287,6 +338,15 @@ class Meters(NamedTuple):
     rates: Rows  # [column, block]
 
 
+class Detours(NamedTuple):
+    """The search for ways to mend a shortage. A place is a bus or a store in a step."""
+
+    state: Records  # a single SEARCH
+    places: Records  # of DETOUR, by step
+    seen: Any
+    queue: Any  # a ring
+
+
 class Work(NamedTuple):
     """One thread's memory."""
 
@@ -294,12 +354,12 @@ class Work(NamedTuple):
     simplex: Simplex
     hub: Hub
     crossings: Crossings
+    tree: Any  # a Tree; None for a plain plant, whose kernels are compiled without it
     offers: Offers
     curves: Curves
     plans: Plans
     meters: Meters
-    detours: Records  # [step, bus or store]: of DETOUR
-    queue: Any  # of places among the detours
+    detours: Detours
 
 
 class Foresight(NamedTuple):
@@ -329,3 +389,11 @@ def element(plant: Plant, series: int, step: int) -> int:
 @inlined
 def clip(value: Lanes, low: Lanes, high: Lanes) -> Lanes:
     return min(max(value, low), high)
+
+
+@inlined
+def lane_sum(rows: Lanes, row: int) -> float:
+    total = 0.0
+    for lane in range(STEPS):
+        total += rows.flat[row * STEPS + lane]
+    return total

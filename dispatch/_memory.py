@@ -17,17 +17,24 @@ from dispatch._layout import (
     LONGEST_SPAN,
     PRICE_BINS,
     SAMPLED_STEPS,
+    SEARCH,
     SIZED_STORE,
+    SPAN,
+    TREE,
+    TREE_OFFER,
     UNIT,
     Crossings,
     Curves,
     Design,
+    Detours,
+    Folded,
     Hub,
     Meters,
     Offers,
     Plans,
     Plant,
     Simplex,
+    Tree,
     Work,
 )
 from dispatch._units import Units, allocate_units
@@ -64,7 +71,7 @@ def _allocate_simplex(plant: Plant) -> Simplex:
     )
 
 
-def _allocate(plant: Plant, records: bool, days: int) -> Work:
+def _allocate(plant: Plant, records: bool, days: int, plain: bool) -> Work:
     buses, columns, stores = len(plant.demand), len(plant.columns), len(plant.stores)
     blocks = plant.blocks
     segments, steps = 3 * columns + 8, blocks * STEPS if stores else 0
@@ -91,6 +98,18 @@ def _allocate(plant: Plant, records: bool, days: int) -> Work:
         **_rows(walked * most, "amount full trade"),
         **_rows(walked * most, "marginal entering", dtype=np.float32),
         most=most,
+    )
+    tree = Tree(
+        state=np.zeros(1, TREE),
+        offers=np.zeros(columns, TREE_OFFER),
+        spans=np.zeros(buses, SPAN),
+        **_rows(columns, "rate_per_mw cost power least amount taken"),
+        **_rows(columns, "at_low at_high"),
+        **_rows(buses, "spare floor inlet outlet"),
+        power_price=Rows(blocks),
+        error=Rows(2),
+        exact=Folded(**_rows(columns + 4, " ".join(Folded._fields))),
+        rough=Folded(**_rows(columns + 4, " ".join(Folded._fields), dtype=np.float32)),
     )
     offers = Offers(
         first=np.zeros(blocks + 1, np.int64),
@@ -129,9 +148,10 @@ def _allocate(plant: Plant, records: bool, days: int) -> Work:
         rates=Rows(columns * blocks if records else 0),
         **_rows(columns, "energy peak"),
     )
-    simplex, detours = _allocate_simplex(plant), np.zeros(places, DETOUR)
-    queue = np.zeros(places, np.int64)
-    return Work(design, simplex, hub, crossings, offers, curves, plans, meters, detours, queue)
+    lists = np.zeros((2, places), np.int64)
+    detours = Detours(np.zeros(1, SEARCH), np.zeros(places, DETOUR), *lists)
+    simplex, radial = _allocate_simplex(plant), None if plain else tree
+    return Work(design, simplex, hub, crossings, radial, offers, curves, plans, meters, detours)
 
 
 Memory = tuple[Work, Units | None]
@@ -144,9 +164,18 @@ def _idle(*shape: object) -> queue.SimpleQueue[Memory]:
 
 @contextmanager
 def borrowed(
-    plant: Plant, *, records: bool = False, window: bool = False, days: int = 0
+    plant: Plant,
+    *,
+    limited: bool = False,
+    records: bool = False,
+    window: bool = False,
+    days: int = 0,
 ) -> Iterator[Memory]:
-    """Kernels overwrite all that they read, but for the matrix's zeros and a window's flag."""
+    """Kernels overwrite all that they read, but for the matrix's zeros and a window's flag.
+
+    A plain plant has no minimum load, no radial network and no `limited` foresight.
+    """
+    plain = not (limited or len(plant.routes) or plant.columns["committed"].any())
     counts = (
         plant.steps,
         plant.step_hours,
@@ -158,11 +187,11 @@ def borrowed(
     )
     switching = (plant.columns[key] for key in ("committed", "min_up", "min_down", "unit_size"))
     pattern = (part.tobytes() for part in (plant.ports["entry"], *switching))
-    idle = _idle(*counts, *pattern, records, window, days)
+    idle = _idle(*counts, *pattern, records, window, days, plain)
     try:
         memory = idle.get_nowait()
     except queue.Empty:
-        work = _allocate(plant, records, days)
-        memory = work, allocate_units(plant, work.offers.most)
+        work = _allocate(plant, records, days, plain)
+        memory = work, None if plain else allocate_units(plant, work.offers.most)
     yield memory
     idle.put(memory)

@@ -58,7 +58,9 @@ def _rank_all(hub: Hub, record: Crossings, state: Records, block: int) -> None:
 
 
 @inlined
-def _offer(offers: Offers, row: int, price: Lanes, start: Lanes, end: Lanes, reach: float) -> int:
+def add_offer(
+    offers: Offers, row: int, price: Lanes, start: Lanes, end: Lanes, reach: float
+) -> int:
     """List the part of an offer that the stores can reach. Returns the next row."""
     start, end = max(start, -reach), min(end, reach)
     offers.price[row], offers.start[row], offers.amount[row] = price, start, max(end - start, 0.0)
@@ -79,12 +81,12 @@ def _list_offers(
     _rank_all(hub, record, state, block)
     for place in range(state.singles):
         below = floor + hub.ahead[place]
-        row = _offer(offers, row, hub.price[place], below, below + hub.amount[place], reach)
+        row = add_offer(offers, row, hub.price[place], below, below + hub.amount[place], reach)
     for segment in range(record.first[block], record.first[block + 1]):
         price, below = record.price[segment - record.first[block]], start
         for place in range(state.singles):
             below = where(hub.price[place] <= price, below + hub.amount[place], below)
-        row = _offer(offers, row, price, below, below + record.amount[segment], reach)
+        row = add_offer(offers, row, price, below, below + record.amount[segment], reach)
         start += record.amount[segment]
     top = floor + _supply_under(hub, record, state, block, each_step(SHORTAGE * state.price_scale))
     offers.floor[block], offers.top[block] = clip(floor, -reach, reach), clip(top, -reach, reach)

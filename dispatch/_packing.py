@@ -9,6 +9,7 @@ import numpy as np
 from dispatch import _layout as layout
 from dispatch._lanes import STEPS, Rows
 from dispatch._layout import NONE, Plant
+from dispatch._trees import radial_network
 from dispatch.parts import Array, Bus, Cap, Flow, Hourly, Store
 
 _IN_ORDER = itemgetter(*layout.COLUMN.names or ())
@@ -87,7 +88,7 @@ class _Columns:
     def __init__(self, table: _Table, count: int, buses: int) -> None:
         self.table, self.width, self.added = table, count + buses, 0
         self.records = np.zeros(count, layout.COLUMN)
-        self.ports: list[tuple[int, int, int]] = []
+        self.ports: list[tuple[int, ...]] = []
 
     def add(self, kind: int, flow: Flow, **fields: float) -> None:
         merit = flow.cost if flow.merit is None else flow.merit
@@ -127,8 +128,9 @@ class _Columns:
             **fields,
         }
         self.records[self.added] = _IN_ORDER(values)
-        for bus, series in zip(flow.ports, shares, strict=True):
-            self.ports.append((bus, bus * self.width + self.added, series))
+        for (bus, mw), series in zip(flow.ports.items(), shares, strict=True):
+            most = mw.max() if isinstance(mw, np.ndarray) else mw
+            self.ports.append((bus, bus * self.width + self.added, series, most > 0, most < 0))
         self.added += 1
 
 
@@ -239,6 +241,7 @@ def pack(
     zero, real = table.add(0.0), table.add_own(1.0)
     penalised = np.isin(records["kind"], (layout.UNMET, layout.SLACK))
     grouped = np.lexsort((records["high"], records["low"], records["form"], penalised))
+    nodes, routes = radial_network(buses, flows, {flow for cap in caps for flow in cap.usage})
     return Plant(
         table=table.rows(),
         constants=table.constants,
@@ -251,6 +254,8 @@ def pack(
         ports=np.array(columns.ports, layout.PORT),
         stores=store_records,
         surprises=np.array(surprises, layout.SURPRISE),
+        nodes=nodes,
+        routes=routes,
         caps=np.array(limits, layout.CAP),
         uses=np.array(uses, layout.USE),
         distances=np.array(distances, dtype=float).reshape(len(distances), len(stores)),

@@ -8,6 +8,7 @@ from dispatch._merit_order import survey_hub
 from dispatch._offers import collect_offers
 from dispatch._price_ladder import place_prices
 from dispatch._priority import follow_threshold
+from dispatch._radial_clearing import survey_tree
 from dispatch._supply import (
     can_share,
     count_plan,
@@ -26,7 +27,9 @@ from dispatch._supply import (
 @kernel
 def survey(plant: Plant, work: Work, bus: int, costed: bool) -> None:
     """Collect the offers to the open stores of a bus, by the quickest way that can."""
-    if not survey_hub(plant, work, bus, NONE, costed):
+    if survey_hub(plant, work, bus, NONE, costed):
+        return
+    if costed or not survey_tree(plant, work, work.tree, bus):
         collect_offers(plant, work.design, work.simplex, work.plans, work.offers, bus, costed)
 
 

@@ -6,9 +6,10 @@ from collections.abc import Callable
 from dispatch._commitment import dispatch_design
 from dispatch._compiling import entry_point, inlined, kernel, source_digest
 from dispatch._lanes import STEPS, Lanes, each_step
-from dispatch._layout import CLEAR, FLOW, NONE, Design, Foresight, Plant, Work
+from dispatch._layout import CLEAR, FLOW, NONE, Design, Foresight, Plant, Work, lane_sum
+from dispatch._references import refer
 from dispatch._rolling import roll
-from dispatch._schedule import idle_stores, lane_sum, settle
+from dispatch._schedule import idle_stores, settle
 from dispatch._units import Units, start_costs
 from dispatch.parts import Array, Totals
 
@@ -58,11 +59,36 @@ def _size_stores(plant: Plant, design: Design, sizes: Array, row: int) -> float:
     return total
 
 
+@inlined
+def _is_fed(plant: Plant, design: Design, bus: int) -> bool:
+    for place in range(design.state[0].stores):
+        if plant.stores[design.order[place]].bus == bus:
+            return True
+    for index in range(plant.flows + len(plant.demand)):
+        column = plant.columns[index]
+        for port in range(column.first_port, column.end_port):
+            if design.capacity[index] and plant.ports[port].bus == bus and plant.ports[port].gives:
+                return True
+    return False
+
+
+@inlined
+def _drop_unfed(plant: Plant, design: Design) -> None:
+    """A flow that draws on a bus that nothing feeds is as good as not built."""
+    for index in range(plant.flows):
+        column = plant.columns[index]
+        for place in range(column.first_port, column.end_port):
+            port = plant.ports[place]
+            if port.takes and not (column.must_run or _is_fed(plant, design, port.bus)):
+                design.capacity[index] = 0.0
+
+
 @kernel
 def _size_design(plant: Plant, design: Design, sizes: Array, row: int, weight: float) -> None:
     state = design.state[0]
     limited = _size_flows(plant, design, sizes, row, weight)
     limited += _size_stores(plant, design, sizes, row)
+    _drop_unfed(plant, design)
     state.carbon_weight, state.failed, state.unlimited = weight, 0, _UNLIMITED * limited
     state.tolerance = max(1e-14 * state.unlimited, 1e-10 * plant.peak_demand)
 
@@ -131,8 +157,19 @@ def _keep_plans(plant: Plant, work: Work) -> None:
 
 
 @inlined
-def _dispatch_rolling(plant: Plant, work: Work, foresight: Foresight, row: int) -> None:
-    """Windows seldom hold plans that clash, so they are checked only if the whole shows one."""
+def _dispatch_rolling(
+    plant: Plant, work: Work, foresight: Foresight | None, sizes: Array, row: int
+) -> bool:
+    """Returns whether foresight is limited, and so whether there was anything to do.
+
+    Windows seldom hold plans that clash, so they are checked only if the whole shows one.
+    """
+    if foresight is None:
+        return False
+    if not foresight.limited:
+        return False
+    weight = work.design.state[0].carbon_weight
+    _size_design(foresight.window, foresight.work.design, sizes, row, weight)
     for index in range(len(plant.stores)):
         if math.isnan(work.design.stores[index].start):
             work.design.stores[index].start = foresight.levels[row, index]
@@ -142,6 +179,31 @@ def _dispatch_rolling(plant: Plant, work: Work, foresight: Foresight, row: int) 
         roll(plant, work, window, ahead, units, foresight.curves, foresight.budgets, row, checked)
         if settle(plant, work):
             break
+    return True
+
+
+@kernel
+def _run_designs(
+    plant: Plant,
+    work: Work,
+    units: Units | None,
+    foresight: Foresight | None,
+    task: int,
+    sizes: Array,
+    weights: Array,
+    totals: Totals,
+    first: int,
+    end: int,
+) -> None:
+    work.design.state[0].task = task
+    for row in range(first, end):
+        _size_design(plant, work.design, sizes, row, weights[row])
+        if task == CLEAR:
+            _keep_plans(plant, work)
+            settle(plant, work)
+        elif not _dispatch_rolling(plant, work, foresight, sizes, row):
+            dispatch_design(plant, work, units, True)
+        _read_meters(plant, work, totals, row)
 
 
 def _entry(name: str, digest: int) -> Callable[..., int]:
@@ -149,7 +211,7 @@ def _entry(name: str, digest: int) -> Callable[..., int]:
         plant: Plant,
         work: Work,
         units: Units | None,
-        foresight: Foresight,
+        foresight: Foresight | None,
         task: int,
         sizes: Array,
         weights: Array,
@@ -157,24 +219,15 @@ def _entry(name: str, digest: int) -> Callable[..., int]:
         first: int,
         end: int,
     ) -> int:
-        work.design.state[0].task = task
-        for row in range(first, end):
-            _size_design(plant, work.design, sizes, row, weights[row])
-            if task == CLEAR:
-                _keep_plans(plant, work)
-                settle(plant, work)
-            elif foresight.limited:
-                _size_design(foresight.window, foresight.work.design, sizes, row, weights[row])
-                _dispatch_rolling(plant, work, foresight, row)
-            else:
-                dispatch_design(plant, work, units, True)
-            _read_meters(plant, work, totals, row)
+        tuples = refer(plant), refer(work), refer(units), refer(foresight)
+        _run_designs(*tuples, task, sizes, weights, totals, first, end)
         return digest
 
     run.__qualname__ = name  # and so cache files of its own, which two processes cannot mix up
     return entry_point(run)
 
 
-# Each is compiled on first use. A plant with no `units` so never waits for the code of commitment.
+# Each is compiled on first use. Numba leaves out the code for arguments that are None, so a plain
+# plant does not wait for that of commitment, radial networks and limited foresight.
 _DIGEST = source_digest()
-run_linear, run_committed = _entry("linear", _DIGEST), _entry("committed", _DIGEST)
+run_plain, run_any = _entry("plain", _DIGEST), _entry("any", _DIGEST)

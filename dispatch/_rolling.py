@@ -65,7 +65,7 @@ def roll(
     work: Work,
     window: Plant,
     ahead: Work,
-    units: Units | None,
+    units: Units,
     outlook: Array,
     budgets: Array,
     row: int,
@@ -84,8 +84,7 @@ def roll(
     for number in range(len(plant.caps)):
         plant.caps[number].left, plant.caps[number].stage = plant.caps[number].most, BY_BUDGET
     while now < plant.steps:
-        if units is not None:
-            carry_over(units, holds, plant.steps - now)
+        carry_over(units, holds, plant.steps - now)
         known, holds = _look_ahead(plant, window, now), 0
         _end_on_outlook(plant, window, ahead, outlook, row, now)
         while not holds:

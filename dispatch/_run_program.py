@@ -23,7 +23,8 @@ _TOP = STEPS - 1  # the highest node of the buffer's level
 _GUARD = 2  # rows before the first values, into which a shifted vector may reach
 # In multiples of the dearest offer. Interpolation spreads a penalty over the levels next to it, so
 # the true ones would scare the program away from an empty or a full buffer.
-_MILD_SHORTAGE, _MILD_EXCESS, _MISSED_LEVEL = 20.0, 100.0, 3.0
+_MILD_SHORTAGE, _MILD_EXCESS = 20.0, 100.0
+_ENDS_LOWER, _ENDS_HIGHER = 1.5, 0.3
 _EVERY_CLOSING = 2**14  # steps x patterns x states, up to which each pattern is tried at the end
 
 
@@ -241,9 +242,9 @@ def _run_through(
 ) -> float:
     """Decide all steps, from a state and a level before the first. Returns what that costs."""
     group, rolling = units.group[0], work.design.state[0].rolling
-    missed = _MISSED_LEVEL * care * work.design.state[0].price_scale
+    scale = 0.0 if math.isnan(group.closing) else care * work.design.state[0].price_scale
     closes, target, paid = NONE if rolling else state, group.closing, 0.0
-    under, over = (0.0, 0.0) if math.isnan(target) else (missed, 0.0 if rolling else missed)
+    under, over = _ENDS_LOWER * scale, 0.0 if rolling else _ENDS_HIGHER * scale
     target = level if math.isnan(group.opening) else (0.0 if math.isnan(target) else target)
     span, first = units.value_rows // group.states, 0
     while first < plant.steps:
@@ -305,3 +306,4 @@ def decide_group(plant: Plant, work: Work, units: Units, care: float) -> None:
                 member.decided = 1
                 for step in range(plant.steps):
                     units.states[number, step] = units.path[step] // member.stride % member.states
+    group.foreseen += least

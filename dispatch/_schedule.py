@@ -5,10 +5,23 @@ import math
 from dispatch._clearing import clear_all
 from dispatch._compiling import inlined, kernel
 from dispatch._detours import find_detours
-from dispatch._lanes import STEPS, Lanes, count, each_step, where
-from dispatch._layout import FREE, NONE, OFF, SLACK, Design, Plant, Work, read
+from dispatch._lanes import count, each_step, where
+from dispatch._layout import (
+    FREE,
+    NONE,
+    NOT_YET,
+    OFF,
+    SLACK,
+    TRACKED,
+    Design,
+    Plant,
+    Work,
+    lane_sum,
+    read,
+)
 from dispatch._merit_order import clear_hub
 from dispatch._passes import guide_stores, prioritise_store
+from dispatch._radial_clearing import clear_tree
 from dispatch._supply import can_share
 
 # Ways to schedule several stores. By value: from the longest to the shortest, each standing in
@@ -26,14 +39,6 @@ _NODES_VALUED = 3
 # value, a pool would leave its short members nothing to gain, and a store those on other nodes.
 _SPREAD = 0.07
 _OUTWEIGHS, _DWARFS = 2.5, 20.0  # times the power; beyond the second, the longest hardly matters
-
-
-@inlined
-def lane_sum(rows: Lanes, row: int) -> float:
-    total = 0.0
-    for lane in range(STEPS):
-        total += rows.flat[row * STEPS + lane]
-    return total
 
 
 @inlined
@@ -147,7 +152,9 @@ def _schedule_stores(plant: Plant, work: Work, way: int) -> None:
 
 @inlined
 def idle_stores(plant: Plant, work: Work) -> None:
-    work.design.state[0].surveyed = work.design.state[0].cleared = 0
+    state = work.design.state[0]
+    state.surveyed = state.cleared = state.misled = 0
+    state.power_price = TRACKED if state.rolling else NOT_YET
     for index in range(len(plant.stores)):
         sized = work.design.stores[index]
         sized.planned, sized.stood_in, sized.pool = 0, 0, index
@@ -175,7 +182,7 @@ def unmet_energy(plant: Plant, work: Work) -> float:
 @kernel
 def settle(plant: Plant, work: Work) -> bool:
     """Clear every step on the plans as they stand. Returns whether every bus balances."""
-    if not clear_hub(plant, work):
+    if not (clear_hub(plant, work) or clear_tree(plant, work, work.tree)):
         clear_all(plant, work.design, work.simplex, work.plans, work.meters, False)
     total = 0.0
     for index in range(plant.flows, len(plant.columns)):
@@ -222,6 +229,11 @@ def operate(plant: Plant, work: Work, checked: bool, cautious: bool) -> None:
         if not (checked or (guided and state.overdrawn)):
             return
         balanced = settle(plant, work)
+        if state.misled and not attempt:
+            idle_stores(plant, work)
+            state.power_price = TRACKED
+            _schedule_stores(plant, work, BY_VALUE)
+            balanced = settle(plant, work)
         if guided and state.stores > 1 and not (balanced and unmet_energy(plant, work) == 0):
             mended = find_detours(plant, work)
             if mended > _TRIFLE * plant.peak_demand * plant.steps or _charges_into_shortage(

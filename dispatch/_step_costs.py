@@ -10,13 +10,14 @@ from dispatch._clearing import unit_size
 from dispatch._compiling import inlined, kernel
 from dispatch._gathers import row_or_lane
 from dispatch._lanes import STEPS, Lanes, count, each_level, each_step, where
-from dispatch._layout import NONE, Plant, Work, clip, read
+from dispatch._layout import NONE, Plant, Work, clip, lane_sum, read
 from dispatch._passes import survey
 from dispatch._supply import to_level
 from dispatch._units import Units, in_group, set_switches
 
 BARRED = 1e20  # a cost that stands for impossible, and that sums of it keep finite
 _LENT_HOURS = 72.0  # of the units' output: room for long runs, on levels that are still fine enough
+_ALIKE = 0.2  # between the hours that stores last, up to which they are as good as one
 _ROUNDING = 4e-6  # of the buffer's power and energy, which single precision may miss a limit by
 
 
@@ -38,15 +39,21 @@ def pool_buffer(plant: Plant, work: Work, units: Units) -> None:
     group, plans, hours = units.group[0], work.plans, plant.step_hours
     output, kept, gain, drain, upkeep = _group_output(plant, work, units), 0.0, 0.0, 0.0, 0.0
     group.energy = group.power = group.opening = group.closing = 0.0
-    cyclic, whole = False, True
+    cyclic, whole, group.exact = False, True, True
     for block in range(plant.blocks):
         units.drift[block] = 0.0
     for place in range(work.design.state[0].stores):
         index = work.design.order[place]
         store, sized = plant.stores[index], work.design.stores[index]
+        group.exact = group.exact and sized.open
         if not sized.open:
             continue
-        lent = min(sized.energy, _LENT_HOURS * min(sized.power, output))
+        lent = min(
+            sized.energy, min(_LENT_HOURS, plant.steps * hours / 2) * min(sized.power, output)
+        )
+        alike = abs(lent * group.power - group.energy * sized.power) <= _ALIKE * lent * group.power
+        alike = alike and abs(store.drain / store.charge_efficiency * gain - drain) <= 0.01 * drain
+        group.exact = group.exact and alike
         share, first = lent / sized.energy, index * plant.blocks
         group.energy, group.power = group.energy + lent, group.power + sized.power
         kept, upkeep = kept + lent * store.retention, upkeep + sized.power * store.variable_om
@@ -121,7 +128,10 @@ def _keep_offers(plant: Plant, work: Work, units: Units, curve: int, block: int)
 
 @kernel
 def cost_patterns(plant: Plant, work: Work, units: Units) -> None:
-    """Survey the group's bus under each pattern. Bases are left as the excess over the least."""
+    """Survey the group's bus under each pattern. Bases are left as the excess over the least.
+
+    The sum of those is what the group has `foreseen` so far.
+    """
     group, blocks = units.group[0], plant.blocks
     bus = units.members[in_group(units, 0)].bus
     for pattern in range(group.patterns):
@@ -129,12 +139,16 @@ def cost_patterns(plant: Plant, work: Work, units: Units) -> None:
         survey(plant, work, 0 if bus == NONE else bus, True)
         for block in range(blocks):
             _keep_offers(plant, work, units, pattern * blocks + block, block)
+    total = each_step(0.0)
     for block in range(blocks):
         least = each_step(BARRED)
         for curve in range(block, group.patterns * blocks, blocks):
             least = min(least, units.base[curve])
         for curve in range(block, group.patterns * blocks, blocks):
             units.base[curve] = min(units.base[curve] - least, BARRED)
+        total += least * read(plant, plant.real, block)
+    work.meters.sums[2] = total
+    group.foreseen = lane_sum(work.meters.sums, 2)
 
 
 @inlined

@@ -32,10 +32,12 @@ MOST_SHIFTS = 2 * STEPS - 1
 # `bus` is that of the stores that buffer it. `before` is its state before the first step.
 MEMBER = record("column bus up down settings states before decided stride pattern_stride", "start")
 # The group is the members from place `first` of their order on, round its end. `left` is the steps
-# up to the end of the whole series. The rest is the store that stands for the group's buffers.
+# up to the end of the whole series. The rest is the buffer, which is `exact` if it can do just what
+# the design's stores can.
 GROUP = record(
-    "members first size patterns states carried left shifts",
-    "energy power retention charge_efficiency drain variable_om opening closing shortage excess",
+    "members first size patterns states carried left shifts exact",
+    "energy power retention charge_efficiency drain variable_om opening closing shortage excess "
+    "foreseen",
 )
 
 
@@ -74,16 +76,15 @@ class Units(NamedTuple):
     value_rows: int
 
 
-def allocate_units(plant: Plant, segments: int) -> Units | None:
-    """None if no flow has a minimum load. A step has at most `segments` offers."""
+def allocate_units(plant: Plant, segments: int) -> Units:
+    """A step has at most `segments` offers."""
     columns = plant.columns[plant.columns["committed"] == 1]
-    if not len(columns):
-        return None
-    phases = int((columns["min_up"] + columns["min_down"]).max())
+    phases = int((columns["min_up"] + columns["min_down"]).max(initial=0))
     members = int(np.where(columns["unit_size"] > 0, _MOST_SETTINGS - 1, 1).sum())
     patterns = int(np.clip(_PATTERN_STEPS // plant.steps, 16, _MOST_PATTERNS))
     patterns = patterns if plant.steps < _PATTERN_STEPS // 4 else 4
-    grouped = int(np.clip(_STATE_STEPS // plant.steps, patterns, _MOST_STATES))
+    patterns *= len(columns) > 0
+    grouped = int(np.clip(_STATE_STEPS // plant.steps, patterns, _MOST_STATES * (patterns > 0)))
     states, look_ahead = max(grouped, phases), int(_LOOK_AHEAD_HOURS / plant.step_hours) + phases
     rows = max(min(_VALUE_ROWS, plant.steps * states), 3 * look_ahead * states)
     curves, moves = patterns * plant.blocks, MOST_SHIFTS + segments + 2

@@ -11,7 +11,7 @@ from dispatch._lanes import PRICES
 from dispatch._layout import COMMIT, NONE, Foresight, Plant
 from dispatch._memory import Memory, borrowed
 from dispatch._packing import own_copy, pack, window_on
-from dispatch._population import run_committed, run_linear
+from dispatch._population import run_any, run_plain
 from dispatch._runs import Hours, Runner, hours_in
 from dispatch._seasons import blur
 from dispatch.parts import Array, Bus, Cap, Flow, Outlook, Store, Totals, Trace
@@ -76,7 +76,7 @@ class Engine:
 
         def run(first: int) -> None:
             rows = range(first, min(first + batch, count))
-            with borrowed(self._plant, records=bool(self._caps)) as memory:
+            with borrowed(self._plant, limited=bool(outlook), records=bool(self._caps)) as memory:
                 if not self._caps:
                     _run(self._plant, memory, sizes, weights, totals, rows, outlook)
                 for row in rows if self._caps else ():
@@ -118,7 +118,7 @@ class Engine:
         """The same run for one design, with every step's flows."""
         plant = self._plant
         design, weights, totals = self._prepare(np.atleast_2d(sizes), carbon_weight, outlook)
-        with borrowed(plant, records=True) as memory:
+        with borrowed(plant, limited=bool(outlook), records=True) as memory:
             hours = self._run_one(memory, design, weights, totals, 0, outlook)
             rates, net_charge, level, switches = (rows[:, : plant.steps].copy() for rows in hours)
         running = (rates[: plant.flows] > 0).astype(np.int64)
@@ -205,19 +205,21 @@ def _run(
     outlook: Outlook | None,
     task: int = COMMIT,
 ) -> None:
-    run = run_linear if memory[1] is None else run_committed
     designs = (task, sizes, weights, totals, rows.start, rows.stop)
+    if memory[1] is None:
+        run_plain(plant, *memory, None, *designs)
+        return
     if outlook is None:
         nothing = np.zeros((0,) * 4, np.float32), np.zeros((0, 0)), np.zeros((0,) * 4)
-        run(plant, *memory, Foresight(False, plant, *memory, *nothing), *designs)
+        run_any(plant, *memory, Foresight(False, plant, *memory, *nothing), *designs)
         return
     steps = min(max(int(outlook.horizon_hours / plant.step_hours), 1), plant.steps)
     window = window_on(plant, steps)
     curves = np.ascontiguousarray(outlook.curves, np.float32)
     levels = np.ascontiguousarray(outlook.levels, np.float64)
     budgets = np.ascontiguousarray(outlook.budgets, np.float64)
-    with borrowed(window, window=True) as ahead:
-        run(plant, *memory, Foresight(True, window, *ahead, curves, levels, budgets), *designs)
+    with borrowed(window, limited=True, window=True) as ahead:
+        run_any(plant, *memory, Foresight(True, window, *ahead, curves, levels, budgets), *designs)
 
 
 def _in_threads(run: Callable[[Any], None], tasks: Iterable[Any], jobs: int) -> None:

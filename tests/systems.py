@@ -9,6 +9,8 @@ import pandas as pd
 from sizing_ga.case.model import SearchSettings
 from sizing_ga.case.schema import Dispatch
 from sizing_ga.designs import catalogue_entries, step_range
+from sizing_ga.result import summarise
+from sizing_ga.simulation.simulator import Simulator
 from sizing_ga.system import HEAT, POWER, Bus, Cap, Flow, Investment, Size, Store, System
 
 CITY = "city.heat"
@@ -100,6 +102,12 @@ def as_case(system, warnings=()):
         failures=None,
         refuse_risks=lambda engine: None,
     )
+
+
+def dispatched(system, sizes=None):
+    """The audited result of the rules, by default at the largest sizes."""
+    design = [(sizes or {}).get(each.name, each.maximum) for each in system.sizes]
+    return summarise(as_case(system), Simulator(system).operate(np.array(design, dtype=float)))
 
 
 def random_system(

@@ -43,7 +43,7 @@ def priorities(system: System, order: Sequence[str]) -> Priorities:
     suppliers = [(flow.asset, carrier_of[bus]) for flow, bus in outputs.items()]
     suppliers += [(store.asset, carrier_of[store.bus]) for store in system.stores]
     ordered = {carrier for asset, carrier in suppliers if asset in order}
-    always_first = {flow.asset for flow in outputs if _is_free(flow)}
+    always_first = {flow.asset for flow in outputs if _is_free(flow) or flow.must_run}
     imports = [flow.asset for flow in outputs if flow.role == "import" and flow.asset not in order]
     _check_order(order, suppliers, ordered, exempt=always_first | set(imports))
     places = [*order, *imports]
