@@ -44,6 +44,6 @@ def cheapest_blend(costs: Array, excess: Array, highest: Array) -> Blend:
             break
         basis[limiting[(values[limiting] / direction[limiting]).argmin()]] = entering
     amounts = np.zeros(len(cost))
-    amounts[basis] = values
+    amounts[basis] = np.where(values > 0.01 * _ROUNDING, values, 0.0)
     shares, prices = amounts[:runs] / amounts[:runs].sum(), np.maximum(-duals[:caps], 0.0) / unit
     return Blend(shares, prices, amounts[runs + caps :] * unit, float(cost @ amounts + least))

@@ -22,7 +22,7 @@ from dispatch.parts import Array
 
 # Shares of the cost of operation that are not worth another run: about a tenth of what the rules
 # themselves lose, on stores and on commitment.
-_LINEAR_GAP, _COMMITTED_GAP = 3e-5, 1e-3
+_LINEAR_GAP, _COMMITTED_GAP = 1e-4, 1e-3
 _RUNS_PER_CAP = 16
 # The highest price to try, in multiples of the natural one, rises by these steps while it is too
 # low. At the last two demand goes unmet, even where it would use next to nothing of the cap.
@@ -56,28 +56,26 @@ class _Prices:
         costs = np.array([self.cost(run) for run in self.runs])
         return cheapest_blend(costs, np.array([run.excess for run in self.runs]), self._highest)
 
-    def tolerance(self, share: float) -> float:
-        """Sales may cancel costs, so it is at least that share of a twentieth of the dearest."""
-        run, plant = self.runs[-1], self.runner.plant
+    def tolerance(self, share: float, cost: float) -> float:
+        """A share of a cost. Where sales nearly cancel that, of a low price for the peak."""
+        plant = self.runner.plant
         peak = plant.peak_demand * plant.steps * plant.step_hours
-        return share * max(abs(run.cost), 0.02 * self.runner.scale * peak)
+        return share * max(abs(cost), 0.02 * self.runner.scale * peak)
 
     def search(self, task: int, given: Hours | None, gap: float, *, sheds: bool) -> Iterator[Run]:
         """Make runs until no better blend is to be had. If it `sheds`, demand may give way."""
-        natural = self.runner.natural_prices
+        natural, best = self.runner.natural_prices, self.best()
         for _ in range(_RUNS_PER_CAP * (len(natural) + 1)):
-            best = self.best()
             yield (run := self.runner.run(best.prices, task, given))
             self.runs.append(run)
             gain = best.cost - self.cost(run) - best.prices @ run.excess
-            highest = self._highest
-            if (over := self.best().over > 0).any():
-                steps = natural * np.array(_HIGHEST if sheds else _HIGHEST[:-2])[:, None]
-                raised = np.where(steps > highest, steps, np.inf).min(axis=0)
-                self._highest = np.where(over & np.isfinite(raised), raised, highest)
-            if (self._highest == highest).all() and gain <= self.tolerance(gap) + gap * abs(
-                best.cost
-            ):
+            best, highest = self.best(), self._highest
+            steps = natural * np.array(_HIGHEST if sheds else _HIGHEST[:-2])[:, None]
+            raised = np.where(steps > highest, steps, np.inf).min(axis=0)
+            if (raises := (best.over > 0) & np.isfinite(raised)).any():
+                self._highest = np.where(raises, raised, highest)
+                best = self.best()
+            elif gain <= self.tolerance(gap, best.cost):
                 return
 
 
@@ -134,10 +132,10 @@ class _Patterns:
         if bounds:
             self._bound = max(self._bound, cost(run) + float(run.prices @ run.excess))
         if self.best is not None:
-            gap = (
-                cost(self.best) - self._bound - _COMMITTED_GAP * (cost(self.best) - self.best.cost)
-            )
-            if self.left <= 0 or gap <= self.prices.tolerance(_COMMITTED_GAP):
+            least = cost(self.best)
+            if self.left <= 0 or least - self._bound <= self.prices.tolerance(
+                _COMMITTED_GAP, least
+            ):
                 raise StopIteration
 
     def try_all(self) -> None:

@@ -13,8 +13,19 @@ import math
 
 from dispatch._clearing import load_bounds
 from dispatch._compiling import inlined, kernel
-from dispatch._lanes import STEPS, Rows, count
-from dispatch._layout import FLOW, NONE, SLACK, UNMET, Detours, Plant, Records, Work, element
+from dispatch._lanes import STEPS, Rows
+from dispatch._layout import (
+    FLOW,
+    NONE,
+    SLACK,
+    UNMET,
+    Detours,
+    Plant,
+    Records,
+    Work,
+    element,
+    lane_sum,
+)
 
 _RATE, _NET_CHARGE, _LEVEL = range(3)  # the kinds of value that a detour changes
 _END = -2  # in place of a place: the change needs nothing from anywhere else
@@ -23,7 +34,9 @@ _SIDE_STREAM = 0.5  # of a flow's main port: third ports up to this are left to 
 # The least share that counts as losing less: at first none does, and large savings go before small.
 _SAVINGS = (math.inf, 5e-3, 1e-4, 1e-7)
 _PIPE_LOSS = 0.05  # of what stores move: about what other routes through a network could save
-_MOST_VISITS = 2**19  # to places, which bounds the time at about 50 ms
+# A search for designs meets many that are plainly too small, so mending must earn its time. It has
+# a millisecond's visits to places, and more in proportion to the shortage that it has mended.
+_FIRST_VISITS, _EARNED_VISITS = 2**14, 2**20
 
 
 @inlined
@@ -255,19 +268,20 @@ def find_detours(plant: Plant, work: Work) -> float:
     """
     search, rates, length = work.detours.state[0], work.meters.rates.flat, plant.blocks * STEPS
     width, tolerance = len(plant.demand) + len(plant.stores), work.design.state[0].tolerance
-    visits, total, search.lost = _MOST_VISITS, 0.0, 0.0
+    visits, total, search.lost = _FIRST_VISITS, 0.0, 0.0
     for saving in _SAVINGS:
         search.saving, left = saving, 0.0
         for index in range(len(plant.columns) - 1, plant.flows - 1, -1):
             column, search.round = plant.columns[index], search.round + 1
-            short = column.kind in (UNMET, SLACK) and count(work.meters.energy[index] > 0) > 0
+            short = lane_sum(work.meters.energy, index) if column.kind in (UNMET, SLACK) else 0.0
             for step in range(plant.steps if short else 0):
                 start = work.detours.places[step * width + column.low]
                 while rates[index * length + step] > tolerance and visits > 0:
                     if start.visit == -search.round:
                         break
-                    total += _search(plant, work, index, step, visits)
-                    visits -= search.done
+                    mended = _search(plant, work, index, step, visits)
+                    total += mended
+                    visits += int(_EARNED_VISITS * mended / short) - search.done
                 left += rates[index * length + step]
         if not tolerance < left < search.lost:
             break

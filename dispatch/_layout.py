@@ -88,9 +88,10 @@ CAP = record("stage longest_run", "most left")
 USE = record("cap column series")
 SURPRISE = record("limit planned share notice")
 # An open store is left out of the clearing. A cyclic one starts at NaN. `pool` is the store whose
-# offer stands in for this one. One that `stood_in` may still be in a kept basis.
+# offer stands in for this one. One that `stood_in` may still be in a kept basis. A twin
+# has `joined` another store.
 SIZED_STORE = record(
-    "stands_in stood_in open planned pool",
+    "stands_in stood_in open planned pool joined",
     "energy power pool_power pool_left duration start first_drift",
 )
 DESIGN = record(

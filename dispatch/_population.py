@@ -10,6 +10,7 @@ from dispatch._layout import CLEAR, FLOW, NONE, Design, Foresight, Plant, Work, 
 from dispatch._references import refer
 from dispatch._rolling import roll
 from dispatch._schedule import idle_stores, settle
+from dispatch._twins import join_twins, part_twins
 from dispatch._units import Units, start_costs
 from dispatch.parts import Array, Totals
 
@@ -38,7 +39,7 @@ def _size_stores(plant: Plant, design: Design, sizes: Array, row: int) -> float:
     built, total = 0, 0.0
     for index in range(len(plant.stores)):
         store, sized = plant.stores[index], design.stores[index]
-        sized.stands_in, sized.energy = 0, sizes[row, store.energy]
+        sized.stands_in, sized.joined, sized.energy = 0, NONE, sizes[row, store.energy]
         sized.power = (
             min(store.c_rate, 1 / (plant.step_hours * store.charge_efficiency)) * sized.energy
         )
@@ -202,7 +203,10 @@ def _run_designs(
             _keep_plans(plant, work)
             settle(plant, work)
         elif not _dispatch_rolling(plant, work, foresight, sizes, row):
+            if not work.curves.daily.shape[1]:  # an outlook has curves for each store
+                join_twins(plant, work.design)
             dispatch_design(plant, work, units, True)
+            part_twins(plant, work.design, work.plans)
         _read_meters(plant, work, totals, row)
 
 

@@ -47,7 +47,10 @@ def hours_in(plant: Plant, work: Work) -> Hours:
 
 
 class Runner:
-    """`dispatch` runs the design on a plant for a task, in `work`, and returns its totals."""
+    """`dispatch` runs the design on a plant for a task, in `work`, and returns its totals.
+
+    Copying a run's rates takes as long as making it, so it is done only if it `keeps_rates`.
+    """
 
     def __init__(
         self,
@@ -56,9 +59,15 @@ class Runner:
         work: Work,
         carbon_weight: float,
         dispatch: Callable[[Plant, int], Totals],
+        *,
+        keeps_rates: bool,
     ) -> None:
         self.plant, self.caps, self.work = plant, caps, work
-        self._carbon_weight, self._dispatch = carbon_weight, dispatch
+        self._carbon_weight, self._dispatch, self._keeps_rates = (
+            carbon_weight,
+            dispatch,
+            keeps_rates,
+        )
         self._flows = sorted({flow for cap in caps for flow in cap.usage})
         self._usage = np.zeros((len(caps), len(self._flows), plant.steps))
         for rows, cap in zip(self._usage, caps, strict=True):
@@ -79,7 +88,7 @@ class Runner:
     def used(self, hours: Hours) -> Array:
         """Of each cap in each step."""
         rates = hours.rates[self._flows, : self.plant.steps]
-        return (self._usage * rates).sum(axis=1) * self.plant.step_hours
+        return np.einsum("cfs,fs->cs", self._usage, rates) * self.plant.step_hours
 
     def unpriced(self, totals: Totals) -> Run:
         """The run that has just been made in `work`, with no prices from here."""
@@ -88,24 +97,27 @@ class Runner:
 
     def run(self, prices: Array, task: int, given: Hours | None = None) -> Run:
         """`prices` has a row for each cap, and may have a column for each step."""
-        plant, by_step = self._priced, np.reshape(prices, (len(self.caps), 1, -1))
-        surcharges = (self._usage * by_step).sum(axis=0)
+        plant, by_step = self._priced, np.reshape(prices, (len(self.caps), -1))
+        every_step = np.broadcast_to(by_step, (len(by_step), plant.steps))
+        surcharges = np.einsum("cfs,cs->fs", self._usage, every_step)
         for flow, surcharge in zip(self._flows, surcharges, strict=True):
             padded = np.zeros(plant.blocks * STEPS)
             padded[: plant.steps] = surcharge
             first = plant.columns["merit"][flow]
             own, plain = (p.table.flat.reshape(-1, STEPS) for p in (plant, self.plant))
             own[first :: plant.hourly] = plain[first :: plant.hourly] + padded.reshape(-1, STEPS)
-        followed = np.minimum(by_step.max(axis=(1, 2)), FOLLOWED * self.natural_prices)
+        followed = np.minimum(by_step.max(axis=1), FOLLOWED * self.natural_prices)
         dearest = self.plant.columns["peak_merit"][self._flows] + followed @ self._peaks
         plant.columns["peak_merit"][self._flows] = dearest
         for memory, rows in zip(hours_in(plant, self.work)[1:], (given or ())[1:], strict=False):
             memory[:] = rows
-        return self._read(by_step.mean(axis=(1, 2)), self._dispatch(plant, task))
+        return self._read(by_step.mean(axis=1), self._dispatch(plant, task))
 
     def _read(self, prices: Array, totals: Totals) -> Run:
-        hours = Hours(*map(np.array, hours_in(self.plant, self.work)))
+        hours = hours_in(self.plant, self.work)
         used = self.used(hours).sum(axis=1)
+        kept = hours.rates if self._keeps_rates or self.plant.two_way else hours.rates[:0]
+        hours = Hours(*map(np.array, (kept, *hours[1:])))
         # Within rounding, a cap is kept.
         excess = used - self._most - 1e-11 * (np.abs(used) + np.abs(self._most))
         cost = float(totals.cost[0] + self._carbon_weight * totals.co2[0])

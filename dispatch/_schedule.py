@@ -30,7 +30,7 @@ from dispatch._supply import can_share
 # In turn: each on what the others leave, which never makes a plan worse or impossible.
 BY_VALUE, IN_TURN = range(2)
 _MENDS = 3
-_TRIFLE = 1e-5  # of the peak demand for all steps: detours that leave the plans' cost as it was
+_TRIFLE = 1e-4  # of the peak demand for all steps: detours too small to be worth replanning
 _LAPS_UP = 4
 # Valuing a store clears the whole network once more. Beyond the longest of a network's stores, that
 # gains next to nothing, so the others wait for their turn on the way up.
@@ -236,9 +236,8 @@ def operate(plant: Plant, work: Work, checked: bool, cautious: bool) -> None:
             balanced = settle(plant, work)
         if guided and state.stores > 1 and not (balanced and unmet_energy(plant, work) == 0):
             mended = find_detours(plant, work)
-            if mended > _TRIFLE * plant.peak_demand * plant.steps or _charges_into_shortage(
-                plant, work
-            ):
+            clashed = not balanced or mended > _TRIFLE * plant.peak_demand * plant.steps
+            if clashed or _charges_into_shortage(plant, work):
                 _schedule_stores(plant, work, IN_TURN)
                 balanced = settle(plant, work)
             elif mended:

@@ -80,7 +80,7 @@ class Engine:
                 if not self._caps:
                     _run(self._plant, memory, sizes, weights, totals, rows, outlook)
                 for row in rows if self._caps else ():
-                    self._run_one(memory, sizes, weights, totals, row, outlook)
+                    self._run_one(memory, sizes, weights, totals, row, outlook, hourly=False)
 
         _in_threads(run, range(0, count, batch), jobs)
         return _checked(totals)
@@ -137,10 +137,12 @@ class Engine:
         row: int,
         outlook: Outlook | None,
         budgets: Array | None = None,
+        *,
+        hourly: bool = True,
     ) -> Hours:
         """Fill a row of the totals, keeping the caps, and on request a row of their `budgets`.
 
-        The hours last until the memory is used again.
+        The hours, which have no rates unless `hourly`, last until the memory is used again.
         """
         work, plant = memory[0], self._plant
 
@@ -153,7 +155,7 @@ class Engine:
         free = dispatch(own_copy(self._capped) if outlook and self._capped else plant, COMMIT)
         if self._capped is None:
             return hours_in(plant, work)
-        runner = Runner(self._capped, self._caps, work, weights[row], dispatch)
+        runner = Runner(self._capped, self._caps, work, weights[row], dispatch, keeps_rates=hourly)
         commits = bool((plant.columns["committed"] * work.design.capacity).any())
         run = runner.unpriced(free)
         run = refuse_excess(runner, run) if outlook else keep_caps(runner, run, commits=commits)

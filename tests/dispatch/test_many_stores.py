@@ -1,5 +1,7 @@
 """Stores that are valued as a pool, or stand on many nodes, against the exact LP."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -94,3 +96,21 @@ def test_any_stores_pass_the_audit_whatever_was_dispatched_before(seed, count, s
     assert_array_equal(onwards.cost, back.cost[::-1])
     result = audited(system, designs[0])
     assert result.annual_cost == pytest.approx(onwards.cost[0])
+
+
+def test_stores_that_differ_in_size_alone_run_as_one_of_their_joint_size():
+    whole, sizes = generated(4, 1, 200)
+    tank, boiler = whole.stores[0], replace(whole.flows[2], min_load=0.6, start_cost=300.0)
+    whole = replace(whole, flows=(*whole.flows[:2], boiler, *whole.flows[3:]))
+    twins = [
+        store(name, 1e4, c_rate=tank.c_rate, loss_per_hour=tank.loss_per_hour) for name in "ab"
+    ]
+    parts = (whole.buses[1:], whole.sizes[:-1], whole.flows)
+    twins = [(replace(energy, minimum=0.0), twin) for energy, twin in twins]
+    split = build(whole.buses[0].demand, *parts, *twins)
+    one, two = (
+        audited(whole, sizes),
+        audited(split, np.append(sizes[:-1], sizes[-1] * np.array([0.3, 0.7]))),
+    )
+    assert two.annual_cost == pytest.approx(one.annual_cost, rel=1e-6)
+    assert two.operation.level["a"] == pytest.approx(0.3 * one.operation.level["store0"], abs=1e-3)
