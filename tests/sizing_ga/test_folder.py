@@ -1,3 +1,4 @@
+import dataclasses
 import hashlib
 import json
 import os
@@ -38,6 +39,16 @@ def test_a_moved_folder_reopens_without_the_original_case(tmp_path, name):
         assert getattr(again, key) == getattr(front, key)
     assert (again.case.name, again.case.inputs) == (name, front.case.inputs)
     assert ",=" not in (tmp_path / "moved/front.csv").read_text()
+
+
+def test_a_record_without_the_optional_settings_still_opens(tmp_path, front):
+    optional = {"algorithm": "nsga2", "max_designs": 9, "min_size_share": 0.01, "time_limit": 5.0}
+    folder = save_front(dataclasses.replace(front, **optional), tmp_path / "out")
+    assert {key: getattr(load_front(folder), key) for key in optional} == optional
+    record = json.loads((folder / "run.json").read_text())
+    record["settings"] = {k: v for k, v in record["settings"].items() if k not in optional}
+    (folder / "run.json").write_text(json.dumps(record))
+    assert {getattr(load_front(folder), key) for key in optional} == {None}
 
 
 def test_the_record_has_hashes_seed_and_versions(tmp_path, front):

@@ -8,6 +8,7 @@ import pytest
 from sizing_ga import InputError, SolveError, load_case, simulate, size
 from sizing_ga.milp.optimum import optimise
 from sizing_ga.search import effort
+from tests.small_town import write_case
 from tests.systems import build, plant, random_system, whole_case
 
 # A MW of base plant costs 50 more and saves 20 in each hour that it runs, so it should run at
@@ -167,6 +168,16 @@ def test_two_figures_of_money_each_get_their_best_design():
     table = size(case, objectives=["lcoh", "annual_cost"], caps={"lpsp": 0}).table
     assert table[["lcoh", "annual_cost"]].min().to_list() == pytest.approx([30, 275])
     assert len(table) > 20
+
+
+def test_arguments_come_before_the_case_s_search_block(tmp_path):
+    path = write_case(tmp_path)
+    block = "search: {algorithm: nsga2, max_designs: 7, min_size_share: 30 %}\n"
+    path.write_text(path.read_text() + block)
+    front = size(load_case(path), algorithm="descent", caps={"lpsp": 0})
+    sizes = front.table[["boiler.heat", "pump.heat"]].to_numpy()
+    assert (front.algorithm, len(sizes)) == ("descent", 7)
+    assert sizes[sizes > 0].min() >= 3
 
 
 def test_a_known_design_is_never_lost():
