@@ -77,7 +77,8 @@ def sensitivity(
             }
     scenarios = listed(Scenario(name, each, design=design) for name, each in changes.items())
     runs = run_listed(case, scenarios, "cheapest", options)
-    warnings = [w for w in runs.warnings if "of the heat is unmet" not in w]  # counted below
+    counted_below = ("of the heat demand is unmet", "Demand for heat is unmet")
+    warnings = [w for w in runs.warnings if not any(words in w for words in counted_below)]
     if len(runs.failed) == len(scenarios):
         values = np.full(len(scenarios), np.nan)
     else:

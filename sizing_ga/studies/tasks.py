@@ -90,8 +90,6 @@ def run_scenario(
     weight = float(design.get(CARBON_WEIGHT, 0.0))
     result = sizing_ga.simulate(case, design, foresight=foresight, jobs=threads)
     figures = figures_of(case, result)
-    if result.lpsp > NO_SHORTAGE:
-        warnings += (f"{100 * result.lpsp:.3g} % of the heat is unmet, which no cost includes",)
     return Outcome(
         figures=figures,
         design={str(k): float(v) for k, v in result.sizes.items()} | {CARBON_WEIGHT: weight},

@@ -13,6 +13,7 @@ from sizing_ga.series.wording import suggest
 from sizing_ga.studies.parameters import as_number, stated
 from sizing_ga.studies.scenarios import Scenario
 from sizing_ga.system import Choice, Size, System
+from sizing_ga.technologies import REGISTRY
 from sizing_ga.units import parse_size
 
 _RANGE_KEYS = ("size", "min", "max", "step", "catalogue", "optional")
@@ -100,7 +101,10 @@ def _narrowing(case: Case, pins: Mapping[str, str], built: Mapping[str, float]) 
             changes |= {} if value else {f"assets.{sizes[name].asset}": None}
             continue
         path = _path(case, sizes[name])
-        changes[path] = _exactly(stated(case, path), sizes[name], value)
+        block = stated(case, path)
+        changes[path] = _exactly(block, sizes[name], value)
+        if "step" in block and _is_whole_units(case, sizes[name], value):
+            changes[path]["step"] = block["step"]
     if changes and case.search.known_designs:
         changes["search.known_designs"] = None  # they may lie outside the narrowed ranges
     return changes
@@ -182,6 +186,14 @@ def _path(case: Case, size: Size) -> str:
 
 def _entry_size(entry: Any, size: Size) -> float:
     return parse_size(entry["size"] if isinstance(entry, dict) else entry, size.unit)
+
+
+def _is_whole_units(case: Case, size: Size, value: float) -> bool:
+    """Whether the size is a number of units, which may switch or fail one by one."""
+    kind = REGISTRY.get(stated(case, f"assets.{size.asset}.type"))
+    if not (kind and kind.comes_in_units and size.step):
+        return False
+    return abs(math.remainder(value / size.step, 1)) < 1e-9
 
 
 def _exactly(block: dict[str, Any], size: Size, value: float) -> dict[str, Any]:

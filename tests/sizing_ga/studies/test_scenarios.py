@@ -57,7 +57,16 @@ def test_a_heat_network_in_a_choice_can_be_pinned_and_barred(tmp_path):
 def test_a_swept_size_replaces_that_of_a_given_design(tmp_path):
     study = run_study(town(tmp_path), sweep("boiler.heat", [5, 20]), design=BOILER, jobs=1)
     assert list(study.table["lpsp"]) == pytest.approx([0.5, 0])
-    assert any("50 % of the heat is unmet" in warning for warning in study.warnings)
+    (warning,) = (warning for warning in study.warnings if "unmet" in warning)
+    assert "50 % of the heat demand is unmet" in warning
+
+
+def test_swept_plant_still_switches_one_by_one(tmp_path):
+    # As one unit, 40 MW could not turn down to the 10 MW that the town needs.
+    keys = {"heat.step": "10 MW", "heat.max": "40 MW", "min_load": 0.5, "one_by_one": True}
+    case = town(tmp_path, **{f"assets.boiler.{key}": value for key, value in keys.items()})
+    study = run_study(case, sweep("boiler.heat", [10, 40]), design=BOILER, jobs=1)
+    assert list(study.table["lpsp"]) == [0, 0]
 
 
 def test_regression_finds_the_line_and_counts_what_it_leaves_out(tmp_path):
