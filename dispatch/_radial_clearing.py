@@ -32,6 +32,7 @@ _FEW_NODES = 3
 # The most, as a share of the cost of operation, that a fixed price of power may be shown to lose.
 # On generated networks the true loss was a third to a half of that.
 _MISLED = 5e-3
+_ROUNDING = 1e-3  # of the peak demand: far more than a merit order in single precision is off
 
 
 @inlined
@@ -252,17 +253,22 @@ def _survey(plant: Plant, work: Work, bus: int) -> bool:
         state.power_price = FIXED if _find_power_prices(plant, work) else TRACKED
     factor, offset = plant.nodes[bus].factor, plant.nodes[bus].offset
     route, rough, per_mw = plant.routes[tree.state[0].route], tree.rough, 1 / factor
+    dearest = SHORTAGE * state.price_scale
     for block in range(plant.blocks):
         if state.power_price == TRACKED or not load_offers(plant, work, block):
             return False
         power_price, row = tree.power_price[block], offers.first[block]
         floor = fold(route, tree, rough, power_price, False) * per_mw
-        top = most_to_spare(route, tree, power_price, SHORTAGE * state.price_scale) * per_mw
-        rough.pipe[0] = floor
+        rough.pipe[0] = rough.pipe[1] = floor
         for place in range(tree.state[0].on_nodes):
             start = rough.pipe[0] + rough.ahead[place] * per_mw
             end, price = start + rough.open[place] * per_mw, rough.price[place] * factor + offset
             row = add_offer(offers, row, price, start, end, reach)
+            cheap = rough.price[place] < dearest
+            rough.pipe[1] = max(rough.pipe[1], where(cheap, end, rough.pipe[0]))
+        top = each_step(reach)
+        if count(rough.pipe[1] < reach + _ROUNDING * plant.peak_demand):  # a shortage may be near
+            top = most_to_spare(route, tree, power_price, dearest) * per_mw
         offers.floor[block], offers.top[block] = (
             clip(floor, -reach, reach),
             clip(top, -reach, reach),

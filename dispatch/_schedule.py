@@ -32,9 +32,6 @@ BY_VALUE, IN_TURN = range(2)
 _MENDS = 3
 _TRIFLE = 1e-4  # of the peak demand for all steps: detours too small to be worth replanning
 _LAPS_UP = 4
-# Valuing a store clears the whole network once more. Beyond the longest of a network's stores, that
-# gains next to nothing, so the others wait for their turn on the way up.
-_NODES_VALUED = 3
 # One value hides how prices swing about it when stores are full or empty. Offered at that very
 # value, a pool would leave its short members nothing to gain, and a store those on other nodes.
 _SPREAD = 0.07
@@ -98,18 +95,18 @@ def _spread(plant: Plant, design: Design, first: int, end: int) -> float:
 
 @inlined
 def _can_wait(plant: Plant, design: Design, first: int, end: int) -> bool:
-    """Whether a pool is alone on its bus, and longer stores on enough other nodes stand in."""
-    own, nodes = plant.stores[design.order[first]], 0
+    """Whether a pool is alone on its bus, and a longer store on another node stands in.
+
+    Valuing it would clear the whole network once more, for about 0.1 % of the cost of operation.
+    """
+    own, valued = plant.stores[design.order[first]], False
     for place in range(design.state[0].stores):
         other = plant.stores[design.order[place]]
         if other.bus == own.bus and not first <= place < end:
             return False
         if other.network == own.network and design.stores[design.order[place]].stands_in:
-            new = True
-            for before in range(place):
-                new = new and plant.stores[design.order[before]].bus != other.bus
-            nodes += new
-    return nodes >= _NODES_VALUED
+            valued = True
+    return valued
 
 
 @inlined
