@@ -27,6 +27,8 @@ _LEAST_HALVINGS, _MOST_HALVINGS = 2, 5
 _ANY_PRICE = 30  # times the price of the clean end: money then hardly counts
 _OFF = 0.005  # of the cost: a gain on the rough model's anchor that is more than chance
 _MOST_RESETTLED = 6  # anchors; each costs as much as 50 designs of the front
+_STEEP = 0.5  # of the typical weight: a price of carbon at which it counts half as much as money
+_STEEP_ROUNDS = 3
 _CLOSE = 0.015  # of the cost: what the rough model may err by between two kinds of design
 
 
@@ -191,7 +193,7 @@ class Anchors:
         yield from together(tasks)
 
     def resettle(self) -> Task[None]:
-        """The cheapest and the middle one; and more, if that shows the other model to be off."""
+        """The cheapest, the middle and the steep ones; and more, if the other model proves off."""
         if not self._found or any(each.row < 0 for found in self._found for each in found):
             return
         care, (cheapest, *others) = self.care, self._found
@@ -203,7 +205,11 @@ class Anchors:
         off = self._switching or any(each.gain_on(each.first_standing) > _OFF for each in tested)
         short = [best for best, *_ in others if best.standing[0] > 0]
         spread = [best for best, *_ in others[:: len(others) // _MOST_RESETTLED + 1]] if off else []
-        tasks = [best.settle(care.others, 2) for best in spread if best not in short]
+        # Where the front is steep, the few tonnes by which the other model errs are much money.
+        steep_from = _STEEP * typical_weight(self.archive.space.system)
+        steep = [best for best, *_ in others if best.aim.price > steep_from]
+        tasks = [best.settle(care.others, 2) for best in spread if best not in short + steep]
+        tasks += [best.settle(care.cheapest, _STEEP_ROUNDS) for best in steep if best not in short]
         yield from together([*tasks, *(best.settle(care.others) for best in short)])
 
     def wanted(self) -> list[Descent]:

@@ -5,11 +5,13 @@ import numpy as np
 from sizing_ga.search.aims import money
 from sizing_ga.search.archive import Archive
 from sizing_ga.search.edge import edge_of, money_and_tonnes, places_along
-from sizing_ga.search.front import named_places
+from sizing_ga.search.front import AS_CLEAN, named_places
 from sizing_ga.search.tasks import Rows
 from sizing_ga.system import Array
 
 EDGE_SHARE = 2 / 3  # of the designs, where LPSP is an objective: planners choose among these
+# The last tonnes, as a share of the range of emissions, and the share of cost that they may add.
+_LAST_TONNES, _DEAR = AS_CLEAN / 2, 0.005
 _TRIM_ROUNDS = 6  # a trimmed design is dispatched a little differently, and may be idle again
 
 
@@ -19,7 +21,8 @@ def select(archive: Archive, most: int, known: Rows, barred: Rows, share: float)
     Idle capacity is taken out unless it buys reliability, within that `share` of the effort.
     """
     dropped, tried = barred, np.zeros(0, np.intp)
-    front = _spread(archive, archive.best_of(np.setdiff1d(np.arange(len(archive)), barred)), most)
+    front = archive.best_of(np.setdiff1d(np.arange(len(archive)), barred))
+    front = _spread(archive, _without_dear_tonnes(archive, front), most)
     with archive.effort.stage(share, counted=False):
         for _ in range(_TRIM_ROUNDS):
             idle = front[(archive.trimmed[front] != archive.points[front]).any(axis=1)]
@@ -33,6 +36,22 @@ def select(archive: Archive, most: int, known: Rows, barred: Rows, share: float)
             front = np.union1d(np.setdiff1d(front, dropped), np.setdiff1d(lean[as_good], barred))
             front = archive.best_of(front)
     return _covering(archive, front, known[archive.violation[known] == 0], barred, most)
+
+
+def _without_dear_tonnes(archive: Archive, front: Rows) -> Rows:
+    """Near the least emissions the front rises like a wall, and nobody would build on it.
+
+    A design that emits nothing at all stays, since that can be an aim in itself.
+    """
+    goals, lpsp = archive.goals, archive.figures["lpsp"][front]
+    if not (len(front) and {goals.money, "emissions_t"} <= set(goals.objectives)):
+        return front
+    cost, tonnes = money(archive, front), archive.figures["emissions_t"][front]
+    edge = lpsp <= max(goals.edge_lpsp, lpsp.min())
+    clean = edge & (tonnes <= tonnes[edge].min() + _LAST_TONNES * np.ptp(tonnes[edge]))
+    foot = np.lexsort((cost, ~clean))[0]
+    wall = (tonnes < tonnes[foot]) & (cost > cost[foot] + _DEAR * abs(cost[foot]))
+    return front[~wall | (edge & (tonnes == 0))]
 
 
 def _spread(archive: Archive, front: Rows, most: int) -> Rows:
