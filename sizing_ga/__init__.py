@@ -8,8 +8,10 @@ from sizing_ga.errors import InputError, SolveError
 if TYPE_CHECKING:
     from sizing_ga.case import Case, load_case
     from sizing_ga.case.one_series import read_series
+    from sizing_ga.floor import Floor
     from sizing_ga.folder import load_front, save_front
     from sizing_ga.milp import MilpResult, elbow_curve, solve_milp
+    from sizing_ga.proof import prove_floor
     from sizing_ga.reliability.stressing import Stress, stress
     from sizing_ga.reliability.years import synthetic_years
     from sizing_ga.report import (
@@ -33,6 +35,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Case",
+    "Floor",
     "Front",
     "InputError",
     "MilpResult",
@@ -51,6 +54,7 @@ __all__ = [
     "plot_sizes",
     "plot_stores",
     "plot_stress",
+    "prove_floor",
     "read_series",
     "save_front",
     "simulate",
@@ -65,6 +69,7 @@ __all__ = [
 # Imported on first use, so that `sizing-ga --help` does not wait for Numba, pandas and HiGHS.
 _MODULE_OF = {
     "Case": "case",
+    "Floor": "floor",
     "Front": "search",
     "MilpResult": "milp",
     "Result": "result",
@@ -81,6 +86,7 @@ _MODULE_OF = {
     "plot_sizes": "report",
     "plot_stores": "report",
     "plot_stress": "report",
+    "prove_floor": "proof",
     "read_series": "case.one_series",
     "save_front": "folder",
     "simulate": "simulation",

@@ -34,9 +34,14 @@ def faults(system: System, operation: Operation) -> list[str]:
         found.extend(_store_faults(system, operation, store, slack[store.bus]))
     for cap in system.caps:
         used = sum(system.per_year(operation.rates[name] * w) for name, w in cap.usage.items())
-        if used > cap.per_year + _FLOW_TOLERANCE * abs(cap.per_year) + system.per_year(_FLOOR):
+        if above_cap(system, used, cap.per_year):
             found.append(f"cap {cap.name}: {used:.8g} a year is above its {cap.per_year:.8g}")
     return found
+
+
+def above_cap(system: System, used: float, most: float) -> bool:
+    """Whether a yearly total passes its ceiling by more than rounding."""
+    return used > most + _FLOW_TOLERANCE * abs(most) + system.per_year(_FLOOR)
 
 
 def cautions(system: System, operation: Operation) -> list[str]:

@@ -14,10 +14,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 
 from sizing_ga.errors import InputError
 from sizing_ga.files import (
+    check_writable_file,
     check_writable_folder,
     csv_text,
     json_text,
@@ -25,6 +26,7 @@ from sizing_ga.files import (
     read_text,
     write_atomically,
 )
+from sizing_ga.floor import Floor, Line
 
 if TYPE_CHECKING:
     from sizing_ga.search import Front
@@ -34,8 +36,9 @@ PROGRAM = "sizing-ga"
 FRONT, PLOT, RUN, VERIFY = "front.csv", "front.png", "run.json", "verify.csv"
 CASE, SERIES = "snapshot/case.yaml", "snapshot/series.csv"
 RESULT_FILES = (RUN, FRONT, PLOT, VERIFY, CASE, SERIES)
+FLOOR = "floor.json"  # part of a result only if it is ours: format 1 once left the name free
 PAGE, PAGE_MARK = "report.html", b'<meta name="generator" content="sizing-ga">'
-_LIBRARIES = (PROGRAM, "numpy", "numba", "pandas", "pymoo", "moocore", "highspy")
+_LIBRARIES = (PROGRAM, "numpy", "numba", "pandas", "pymoo", "moocore", "highspy", "piqp")
 
 
 class Settings(BaseModel):
@@ -67,6 +70,18 @@ class Run(BaseModel):
     files: dict[str, str]
 
 
+class SavedFloor(BaseModel):
+    """floor.json. `front` is the digest of the front.csv that it was proved for."""
+
+    program: str = PROGRAM
+    front: str
+    lines: tuple[dict[str, float], ...] = Field(min_length=1)
+    gaps: dict[int, float] = Field(min_length=1)
+    max_lpsp: dict[str, float]
+    notes: tuple[str, ...]
+    seconds: float
+
+
 def save_front(front: "Front", folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
     """Write a front, its plot, the record of its run and a snapshot of its case to `folder`.
 
@@ -90,15 +105,73 @@ def write_result(
         write_snapshot(front.case, (draft / CASE).parent)
         write_atomically(draft / FRONT, csv_text(front.table))
         write_atomically(draft / RUN, json_text(_record(front, draft)))
+        if front.floor is not None:
+            check_floor_destination(folder)
+            _write_floor(front.floor, draft)
         write_atomically(draft / PLOT, image())
         check_destination(folder, overwrite=overwrite)  # another run may have finished meanwhile
         _swap(draft, folder)
     return folder
 
 
+def save_floor(front: "Front", folder: Path) -> None:
+    """Add the floor of the front that `folder` holds, and draw its plot again."""
+    from sizing_ga.report.painter import paint_here
+
+    assert front.floor is not None
+    if not read_designs(folder / FRONT).equals(front.table):
+        raise InputError(f"{folder}: got another front meanwhile; prove its floor again")
+    _write_floor(front.floor, folder)
+    write_atomically(folder / PLOT, paint_here(front)())
+
+
+def _write_floor(floor: Floor, folder: Path) -> None:
+    saved = SavedFloor(
+        front=file_digest(folder / FRONT),
+        lines=tuple(line._asdict() for line in floor.lines),
+        gaps=dict(zip(floor.gaps.index, floor.gaps, strict=True)),
+        max_lpsp=floor.max_lpsp,
+        notes=floor.notes,
+        seconds=floor.seconds,
+    )
+    write_atomically(folder / FLOOR, json_text(saved.model_dump(mode="json")))
+
+
+def _is_floor(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return f'"program": "{PROGRAM}"'.encode() in file.read(100)
+
+
+def check_floor_destination(folder: Path) -> None:
+    check_writable_file(folder / FLOOR)
+    if os.path.lexists(folder / FLOOR) and not _is_floor(folder / FLOOR):
+        raise InputError(f"{folder / FLOOR}: is not a floor of sizing-ga, and is kept; move it")
+
+
+def _read_floor(folder: Path) -> Floor | None:
+    if not _is_floor(path := folder / FLOOR):
+        return None
+    cure = "delete it, or run `verify --floor` again"
+    try:
+        saved = SavedFloor.model_validate_json(read_text(path))
+        lines = tuple(Line(**line) for line in saved.lines)
+    except (ValidationError, TypeError):
+        raise InputError(f"{path}: is damaged; {cure}") from None
+    if saved.front != file_digest(folder / FRONT):
+        raise InputError(f"{path}: is of another front; {cure}")
+    gaps = pd.Series(saved.gaps, name="gap").rename_axis("design")
+    return Floor(lines, gaps, saved.max_lpsp, saved.notes, saved.seconds)
+
+
 def load_front(folder: str | os.PathLike[str]) -> "Front":
     """Reopen a result folder. It needs nothing outside the folder, and runs no code from it."""
-    folder = Path(folder)
+    return dataclasses.replace(read_front(Path(folder)), floor=_read_floor(Path(folder)))
+
+
+def read_front(folder: Path) -> "Front":
+    """Without its floor."""
     run = read_run(folder)
     if problems := list(_changes(folder, run)):
         raise InputError(problems)
@@ -138,7 +211,8 @@ def load_front(folder: str | os.PathLike[str]) -> "Front":
 
 def result_files_in(folder: Path) -> list[str]:
     """The names that a result would take, and that are taken already."""
-    return [name for name in RESULT_FILES if os.path.lexists(folder / name)] + _maps_in(folder)
+    taken = [name for name in RESULT_FILES if os.path.lexists(folder / name)]
+    return taken + _maps_in(folder) + [FLOOR] * _is_floor(folder / FLOOR)
 
 
 def snapshot_files(folder: Path) -> list[str]:

@@ -1,18 +1,25 @@
 """Designs of a front against the MILP at the same emissions and LPSP, and the better of the two."""
 
+import itertools
 import math
 import os
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing
+from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from sizing_ga.cores import count_jobs
 from sizing_ga.errors import InputError, SolveError
 from sizing_ga.files import check_writable_file, csv_text, read_text, write_atomically
 from sizing_ga.folder import VERIFY, load_front
-from sizing_ga.milp import MilpResult, solve_milp
+from sizing_ga.milp.optimum import effort_problems
+from sizing_ga.milp.reference import MilpResult, solve_whole
+from sizing_ga.milp.request import Limits
+from sizing_ga.milp.solving import Effort
 from sizing_ga.search.goals import PROFIT, Goals
 from sizing_ga.system import HEAT
 
@@ -28,7 +35,7 @@ SEARCH = "search"
 # its sizes allow could be infeasible under its own figure. It can only widen a gap.
 _RELATIVE_SLACK = 1e-6
 _LPSP_SLACK = 1e-9
-_LEAST_GAIN = 1e-5  # of the annual cost: less may come from that slack, or from HiGHS's own gap
+_LEAST_GAIN = 1e-5  # of the annual cost: less may come from that slack, or from a solver's own gap
 
 
 def verify(
@@ -37,12 +44,15 @@ def verify(
     designs: Iterable[str | int] | str | int | None = None,
     time_limit: float | None = None,
     progress: Callable[[int, int], None] | None = None,
+    solver: str = "auto",
+    jobs: int | None = None,
 ) -> pd.DataFrame:
     """Re-solve designs with the MILP, with their sizes pinned and with sizes free.
 
     `front` is a Front or a result folder; a folder gets each finished row added to its verify.csv.
     `designs` are names or row numbers, by default the named ones. `time_limit` is in seconds per
-    solve. `progress` is called with the solves done and the solves in all.
+    solve. `progress` is called with the solves done and the solves in all. `solver` is as in
+    `solve_milp`, and `jobs` solves run at once; by default one on each core.
 
     A gap is the design's annual cost above the MILP's, as a share of the MILP's. A solve without
     an answer leaves NaN, and its reason as the status.
@@ -52,36 +62,44 @@ def verify(
     """
     if time_limit is not None and not time_limit > 0:
         raise InputError(f"time limit: is {time_limit}; give a number of seconds above zero")
-    record = None
+    if problems := list(effort_problems(solver, None)):
+        raise InputError(problems)
+    effort, record = Effort(solver, jobs=count_jobs(jobs)), None
     if isinstance(front, str | os.PathLike):
         record = Path(front) / VERIFY
         front = load_front(front)
         check_writable_file(record)
         _earlier_rows(front, record)
-    front.case.refuse_risks("verify")
     chosen = chosen_rows(front, designs)
     report = progress or (lambda done, total: None)
     total = len(chosen) * len(MODES)
+    shown = {number: front.table.loc[[number]].iloc[0] for number in chosen}
+    alone = replace(effort, jobs=max(effort.jobs // total, 1))
+
+    def solve(task: tuple[int, str]) -> MilpResult | SolveError:
+        try:
+            return _solve(front, shown[task[0]], task[1], time_limit, alone)
+        except SolveError as error:
+            return error
+
     rows: dict[int, dict[str, Any]] = {}
-    for number in chosen:
-        design = front.table.loc[[number]].iloc[0]
-        row: dict[str, Any] = {key: float(design[key]) for key in _FIGURES}
-        row["name"] = " ".join(name for name, at in front.named.items() if at == number)
-        pinned = {size.name: float(design[size.name]) for size in front.case.system.sizes}
-        solved = {}
-        for done, (mode, sizes) in enumerate(zip(MODES, (pinned, None), strict=True)):
-            report(len(rows) * len(MODES) + done, total)
-            try:
-                solved[mode] = _solve(front, design, sizes, time_limit)
-            except SolveError as error:
-                row[f"{mode}_status"] = "failed: " + " ".join(str(error).split())
-            else:
-                outcome = _outcome(row["annual_cost"], solved[mode])
-                row |= {f"{mode}_{key}": value for key, value in outcome.items()}
-        rows[number] = row | _best(front, design, solved)
-        if record is not None:
-            added = csv_text(_table(front, {number: rows[number]}), header=False)
-            write_atomically(record, _earlier_rows(front, record) + added)
+    with closing(effort.map(solve, itertools.product(chosen, MODES))) as outcomes:
+        for number, design in shown.items():
+            row: dict[str, Any] = {key: float(design[key]) for key in _FIGURES}
+            row["name"] = " ".join(name for name, at in front.named.items() if at == number)
+            solved = {}
+            for done, mode in enumerate(MODES):
+                report(len(rows) * len(MODES) + done, total)
+                if isinstance(result := next(outcomes), SolveError):
+                    row[f"{mode}_status"] = "failed: " + " ".join(str(result).split())
+                else:
+                    solved[mode] = result
+                    outcome = _outcome(row["annual_cost"], result)
+                    row |= {f"{mode}_{key}": value for key, value in outcome.items()}
+            rows[number] = row | _best(front, design, solved)
+            if record is not None:
+                added = csv_text(_table(front, {number: rows[number]}), header=False)
+                write_atomically(record, _earlier_rows(front, record) + added)
     report(total, total)
     return _table(front, rows)
 
@@ -106,27 +124,25 @@ def chosen_rows(front: "Front", designs: Iterable[str | int] | str | int | None)
     return list(dict.fromkeys(rows))
 
 
-def _unmet_shares(front: "Front", design: pd.Series) -> dict[str, float]:
+def unmet_shares(front: "Front", design: pd.Series, slack: float) -> dict[str, float]:
     """By carrier, so that the MILP may shed no power on account of the design's unmet heat."""
     shares = {}
     for bus in front.case.system.buses:
         if bus.demand is not None:
             share = float(design.get("lpsp" if bus.carrier == HEAT else f"lpsp_{bus.carrier}", 0))
-            shares[bus.carrier] = min(share * (1 + _RELATIVE_SLACK) + _LPSP_SLACK, 1.0)
+            shares[bus.carrier] = min(share * (1 + _RELATIVE_SLACK) + slack, 1.0)
     return shares
 
 
 def _solve(
-    front: "Front", design: pd.Series, sizes: Mapping[str, float] | None, time_limit: float | None
+    front: "Front", design: pd.Series, mode: str, time_limit: float | None, effort: Effort
 ) -> MilpResult:
+    pinned = {size.name: float(design[size.name]) for size in front.case.system.sizes}
     emitted = float(design["emissions_t"])
-    return solve_milp(
-        front.case,
-        sizes,
-        max_emissions=emitted + abs(emitted) * _RELATIVE_SLACK,
-        max_lpsp=_unmet_shares(front, design),
-        time_limit=time_limit,
-    )
+    most = emitted + abs(emitted) * _RELATIVE_SLACK
+    # With free sizes, rounding needs no slack in LPSP, and the program is quicker without.
+    limits = Limits(most, unmet_shares(front, design, _LPSP_SLACK * (mode == "pinned")), time_limit)
+    return solve_whole(front.case, pinned if mode == "pinned" else None, limits, effort)
 
 
 def _outcome(annual_cost: float, result: MilpResult) -> dict[str, Any]:

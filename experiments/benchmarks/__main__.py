@@ -15,7 +15,7 @@ if __name__ == "__main__":
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
     parser.add_argument("--cases", nargs="+", default=NAMES, choices=NAMES)
     parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--milp", action="store_true", help="also size each case by our own MILP")
+    parser.add_argument("--milp", action="store_true", help="also time `milp` and `verify`")
     parser.add_argument("--pypsa", action="store_true", help="also time PyPSA on each case")
     parser.add_argument(
         "--stop-at",

@@ -2,18 +2,20 @@
 
 import time
 
+import numpy as np
+import piqp
 from scipy import sparse
 
 import sizing_ga
-from sizing_ga.milp.model import Model, Request
+from sizing_ga.milp.model import Model
+from sizing_ga.milp.request import Request
 
 
 def solve(case: sizing_ga.Case) -> tuple[float, float]:
     """The seconds of the bare solve, without building the program, and the annual cost."""
-    import piqp
-
-    program = Model(Request(case.system, {}, case.system.caps, {}, False)).program
+    program = Model(Request((case.system,))).program
     matrix, equal = program.matrix.tocsr(), program.row_lower == program.row_upper
+    ranged = ~equal & (np.isfinite(program.row_lower) | np.isfinite(program.row_upper))
     solver = piqp.SparseSolver()
     solver.settings.max_iter = 400
     solver.settings.eps_abs = 1e-6
@@ -25,9 +27,9 @@ def solve(case: sizing_ga.Case) -> tuple[float, float]:
         program.cost / 100,
         sparse.csc_matrix(matrix[equal]),
         program.row_lower[equal],
-        sparse.csc_matrix(matrix[~equal]),
-        program.row_lower[~equal],
-        program.row_upper[~equal],
+        sparse.csc_matrix(matrix[ranged]),
+        program.row_lower[ranged],
+        program.row_upper[ranged],
         program.lower,
         program.upper,
     )

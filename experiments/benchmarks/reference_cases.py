@@ -2,6 +2,8 @@
 
 import json
 import os
+import subprocess
+import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -16,6 +18,7 @@ from experiments.benchmarks import exact_point
 from experiments.benchmarks.timing import command, fastest
 
 CASES = Path(os.environ.get("SIZING_GA_SHARED", "../shared")) / "cases"
+VERIFIED = ("hybrid",)
 METHODS = ("simplex", "ipm")
 
 
@@ -100,9 +103,36 @@ def measure(name: str, seeds: int, pypsa: float | None, milp: bool) -> None:
         if pypsa:
             _against_pypsa(name, False, whole, pypsa * whole, best["annual_cost"])
     if milp:
+        _exact_reference(case.path, optima, exact)
+
+
+def _exact_reference(path: Path, optima: list[dict], exact: float) -> None:
+    """Whole commands, start-up included. A plant with minimum loads gets five minutes."""
+
+    def run(*arguments: object) -> tuple[dict, str]:
         started = time.perf_counter()
-        deviation = sizing_ga.solve_milp(case).annual_cost / best["annual_cost"] - 1
-        print(f"  milp: {deviation:+.1e} of the stored cost, {time.perf_counter() - started:.0f} s")
+        line = [sys.executable, "-m", "sizing_ga", *map(str, arguments), "--json"]
+        answer = json.loads(subprocess.run(line, capture_output=True, check=True).stdout)
+        seconds = time.perf_counter() - started
+        return answer, f"{seconds:.1f} s, {seconds / exact:.2f} exact points"
+
+    for optimum in optima:
+        cap = ("--max-emissions", optimum["co2_cap_t"]) if optimum["co2_cap_t"] else ()
+        answer, taken = run("milp", path, "--time-limit", 300, *cap)
+        off = answer["annual_cost"] / optimum["annual_cost"] - 1
+        print(
+            f"  milp {' '.join(map(str, cap))}: {taken}; {answer['status']}, "
+            f"{answer['lcoh']:.3f} EUR/MWh, {off:+.1e} of the stored cost, gap {answer['gap']:.1e}",
+            flush=True,
+        )
+    if path.stem in VERIFIED:
+        with tempfile.TemporaryDirectory() as folder:
+            run("size", path, "--out", folder)
+            for design in ("cheapest", "knee", "cleanest"):
+                answer, taken = run("verify", folder, "--design", design)
+                print(f"  verify {design}: {taken}; gap {answer['designs'][0]['free_gap']:.2%}")
+            answer, taken = run("verify", folder, "--floor")
+            print(f"  floor: {taken}; worst gap {answer['worst_gap']:.2%}", flush=True)
 
 
 def _at_stored_sizes(name: str, pypsa: bool) -> None:

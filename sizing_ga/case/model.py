@@ -69,13 +69,13 @@ class Case:
         return change_case(self, overrides)
 
     def refuse_risks(self, engine: str) -> None:
-        """Internal: raise InputError for the blocks that an engine of one known year would miss."""
+        """Internal: raise InputError for the blocks that a method for one year would miss."""
         if declared := [key for key in ("years", "failures") if getattr(self, key)]:
             raise InputError(
                 self._document.at(
                     (key,),
                     f"{engine} solves the series as they are, and cannot honour `{key}`; "
-                    "remove the block, or use simulate, size or stress",
+                    "remove the block, or solve all steps",
                 )
                 for key in declared
             )

@@ -22,6 +22,8 @@ from sizing_ga.cli.options import (
     ResultFolder,
     Seed,
     Sizes,
+    Solver,
+    SolverName,
     TimeLimit,
 )
 from sizing_ga.cli.terminal import Answer
@@ -302,6 +304,8 @@ def milp(
         Path | None, Option(metavar="FILE", help="Plot the --elbow, as .png, .svg or .pdf.")
     ] = None,
     hourly: Hourly = None,
+    solver: Solver = SolverName.auto,
+    jobs: Jobs = None,
     as_json: Json = False,
 ) -> Answer:
     """Solve for the least annual cost exactly. Sizes that are not set are free."""
@@ -319,6 +323,8 @@ def milp(
             "--peak-days": peak_days,
             "--coarse-hours": coarse_hours,
             "--hourly": hourly,
+            "--solver": None if solver == SolverName.auto else solver,
+            "--jobs": jobs,
         }
         if clashes := [flag for flag, value in solving.items() if value is not None]:
             raise InputError(f"{flag}: is for a solve; drop it or --elbow" for flag in clashes)
@@ -339,6 +345,8 @@ def milp(
         masked=masked,
         peak_days=peak_days,
         coarse_hours=coarse_hours,
+        solver=solver.value,
+        jobs=jobs,
         hourly=hourly,
     )
 
@@ -350,16 +358,23 @@ def verify(
         list[str] | None,
         Option(
             metavar="NAME_OR_ROW...",
-            help="cheapest, cleanest, knee or row numbers; by default those three.",
+            help="cheapest, cleanest, knee or rows; without --floor, by default those three.",
         ),
     ] = None,
+    floor: Annotated[
+        bool, Option("--floor", help="Prove how near the whole front is to the best possible.")
+    ] = False,
     time_limit: TimeLimit = None,
+    solver: Solver = SolverName.auto,
+    jobs: Jobs = None,
     as_json: Json = False,
 ) -> Answer:
-    """Measure designs of a front against the MILP, and give the better of the two."""
-    from sizing_ga.cli.fronts import run_verify
+    """Measure designs of a front against the MILP, or prove a floor under all of them."""
+    from sizing_ga.cli.verifications import run_verify
 
-    return run_verify(folder, designs=design, time_limit=time_limit)
+    return run_verify(
+        folder, designs=design, floor=floor, time_limit=time_limit, solver=solver.value, jobs=jobs
+    )
 
 
 @app.command()

@@ -2,7 +2,9 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import sizing_ga
 from sizing_ga.case import Case, load_case
@@ -107,38 +109,23 @@ def run_milp(
     path: Path,
     settings: Sequence[str] | None,
     *,
-    max_emissions: float | None,
     max_lpsp: Sequence[str] | None,
-    time_limit: float | None,
     start: str | None,
     end: str | None,
-    exclusive: bool,
-    typical_days: int | None,
-    seed: int | None,
-    masked: bool,
-    peak_days: int | None,
-    coarse_hours: float | None,
     hourly: Path | None,
+    **options: Any,
 ) -> Answer:
+    """`options` go to `solve_milp` as they are."""
     problems = Problems()
     lpsp = read_max_lpsp(max_lpsp, problems)
     case, sizes = _prepare(path, settings, (hourly,), problems, complete=False)
     case = _during(case, start, end)
     with progress_bar("Solving") as advance:
-        advance(0, 1, f"{case.system.steps:,} steps with HiGHS")
-        result = sizing_ga.solve_milp(
-            case,
-            sizes,
-            max_emissions=max_emissions,
-            max_lpsp=lpsp,
-            time_limit=time_limit,
-            exclusive=exclusive,
-            typical_days=typical_days,
-            seed=seed,
-            masked=masked,
-            peak_days=peak_days,
-            coarse_hours=coarse_hours,
-        )
+        advance(0, 1, f"{case.system.steps:,} steps")
+        result = sizing_ga.solve_milp(case, sizes, max_lpsp=lpsp, **options)
+    prices = result.marginal_costs
+    if prices is not None:
+        result = replace(result, hourly=result.hourly.join(prices.add_suffix(":marginal_cost")))
     answer = _answer(case, result, hourly)
     if result.reduction is not None:
         from sizing_ga.cli.reductions import reduction_blocks
@@ -146,10 +133,14 @@ def run_milp(
         blocks = reduction_blocks(case, result, result.reduction)
         return Answer(answer.content, [*answer.blocks, *blocks])
     status = (
-        f"Status {result.status} after {result.seconds:.1f} s. "
+        f"Status {result.status} after {result.seconds:.1f} s, by {result.solver}. "
         f"Lower bound {number(result.bound)} {case.currency} a year; gap {percent(result.gap)}."
     )
-    return Answer(answer.content, [*answer.blocks, status])
+    blocks = list(answer.blocks)
+    if result.shadow_prices is not None and len(result.shadow_prices):
+        rows = [[str(cap), number(price)] for cap, price in result.shadow_prices.items()]
+        blocks.append([["Cap", f"Shadow price, {case.currency} per t or MWh"], *rows])
+    return Answer(answer.content, [*blocks, status])
 
 
 def run_elbow(

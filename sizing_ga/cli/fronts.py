@@ -1,8 +1,10 @@
-"""`size`, `demo` and `verify`."""
+"""`size` and `demo`."""
 
 import itertools
 import math
 import os
+import shlex
+import subprocess
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -10,17 +12,15 @@ from pathlib import Path
 
 import sizing_ga
 from sizing_ga.case import load_case
-from sizing_ga.cli.arguments import FIGURES, Problems, read_caps, read_objectives
+from sizing_ga.cli.arguments import Problems, read_caps, read_objectives
 from sizing_ga.cli.cases import GENERATED_PRICE
-from sizing_ga.cli.tables import design_rows, number, percent, shortage_warnings
+from sizing_ga.cli.tables import design_rows, shortage_warnings
 from sizing_ga.cli.terminal import Answer, progress_bar, warn
 from sizing_ga.errors import SolveError
 from sizing_ga.folder import (
     FRONT,
     PLOT,
-    VERIFY,
     check_destination,
-    load_front,
     result_files_in,
     write_result,
 )
@@ -39,6 +39,10 @@ def _resumable(checkpoint: Path) -> Iterator[None]:
     except SolveError:
         checkpoint.unlink(missing_ok=True)
         raise
+
+
+def _quoted(path: Path) -> str:
+    return subprocess.list2cmdline([path]) if os.name == "nt" else shlex.quote(str(path))
 
 
 def _duration(seconds: float) -> str:
@@ -118,7 +122,8 @@ def run_size(
             f"{front.seconds:.1f} s ({'converged' if front.converged else 'not converged'}). "
             f"Foresight: {describe_foresight(front.foresight)}.",
             design_rows(case, {f"{name} (row {at})": rows[at] for name, at in front.named.items()}),
-            f"Front: {out / FRONT}\nPlot:  {out / PLOT}",
+            f"Front: {out / FRONT}\nPlot:  {out / PLOT}\n"
+            f"To prove how good it is, run: sizing-ga verify {_quoted(out)} --floor",
         ],
     )
 
@@ -135,43 +140,3 @@ def run_demo(out: Path, paint: Painter, *, seed: int, jobs: int | None) -> Answe
         {**answer.content, "case": path, "note": GENERATED_PRICE},
         [*answer.blocks, f"{GENERATED_PRICE}\nTo make it your own, edit {path}"],
     )
-
-
-def run_verify(folder: Path, *, designs: Sequence[str] | None, time_limit: float | None) -> Answer:
-    from sizing_ga.verification import MODES, SEARCH, verify
-
-    with progress_bar("Verifying") as advance:
-        table = verify(
-            folder,
-            designs=designs or None,
-            time_limit=time_limit,
-            progress=lambda done, total: advance(done, total, f"{done} of {total} solves done"),
-        )
-    checks = table.reset_index().to_dict("records")
-    rows = [["Design", "Annual cost", "MILP, sizes pinned", "Gap", "MILP, sizes free", "Gap"]]
-    case, best, errors, warnings = load_front(folder).case, {}, [], []
-    for check in checks:
-        title = f"{check['name']} (row {check['design']})".strip()
-        rows.append([title, number(check["annual_cost"])])
-        for mode in MODES:
-            rows[-1] += [number(check[f"{mode}_annual_cost"]), percent(check[f"{mode}_gap"])]
-            status = check[f"{mode}_status"]
-            if status.startswith("failed"):
-                errors.append(f"{title}, sizes {mode}: {status}")
-            elif status != "optimal":
-                warnings.append(f"{title}, sizes {mode}: {status}; the gap is to the lower bound")
-        best[title] = {key: check[f"best_{key}"] for key in FIGURES}
-        best[title] |= {size.name: check[f"best:{size.name}"] for size in case.system.sizes}
-        if check["best_warnings"]:
-            warnings.append(f"{title}, {check['best']}: {check['best_warnings']}")
-    warn(warnings)
-    legend = (
-        "A gap is the annual cost above the MILP's, at the same emissions and LPSP. With sizes\n"
-        "pinned it comes from the dispatch rule; with sizes free, from the rule and the search."
-    )
-    titles, *figures = design_rows(case, best)
-    winners = [["The better design", *titles[1:]], ["Found by", *table["best"]], *figures]
-    note = f"Added to {folder / VERIFY}"
-    if (table["best"] != SEARCH).any():
-        note = f"The MILP's figures need its own dispatch, which knows the whole series.\n{note}"
-    return Answer({"designs": checks, "warnings": warnings}, [rows, legend, winners, note], errors)

@@ -23,6 +23,12 @@ class Method(StrEnum):
     measured = "measured"
 
 
+class SolverName(StrEnum):
+    auto = "auto"
+    highs = "highs"
+    piqp = "piqp"
+
+
 class Image(StrEnum):
     png = "png"
     svg = "svg"
@@ -52,6 +58,9 @@ Plot = Annotated[Path | None, Option(metavar="FILE", help="Plot it, as .png, .sv
 Seed = Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same front.")]
 Jobs = Annotated[int | None, Option(min=1, metavar="N", help="Cores to use; by default all.")]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="The limit for each solve.")]
+Solver = Annotated[
+    SolverName, Option(metavar="NAME", help="piqp or highs; auto takes PIQP for long series.")
+]
 Designs = Annotated[
     Path | None, Option(metavar="TABLE.csv", help="A design per row, such as a front.csv.")
 ]

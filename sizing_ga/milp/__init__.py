@@ -1,4 +1,4 @@
-"""The exact reference: a mixed-integer linear program of the same system, solved by HiGHS."""
+"""The exact reference: a mixed-integer linear program of the same system, by PIQP and HiGHS."""
 
 from sizing_ga.milp.clustering import elbow_curve
 from sizing_ga.milp.reduction import Reduction

@@ -16,8 +16,6 @@ CURVE_TOLERANCE = 5e-4
 # No finite set of lines follows a power law to a relative tolerance all the way to zero.
 CURVE_FLOOR = 1e-4  # of the largest size
 
-_SPECK = 1e-9  # MW or MWh
-
 
 @dataclass(frozen=True, eq=False)
 class Capacity:
@@ -32,8 +30,8 @@ class Capacity:
     def pinned(self) -> bool:
         return self.low == self.high
 
-    def read(self, values: Array) -> float:
-        """The allowed value nearest to the solver's."""
+    def read(self, values: Array, speck: float) -> float:
+        """The allowed value nearest to the solver's. A `speck` or less stands for zero."""
         size, value = self.size, float(values[self.column[0]])
         if self.pinned:
             return self.high
@@ -42,7 +40,7 @@ class Capacity:
         else:
             nearest = size.step * round(value / size.step) if size.step else value
             nearest = min(max(nearest, size.minimum), size.maximum)
-        if self.low == 0 and value <= max(abs(value - nearest), _SPECK):
+        if self.low == 0 and value <= max(abs(value - nearest), speck):
             return 0.0
         return float(nearest)
 

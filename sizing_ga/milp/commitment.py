@@ -7,7 +7,7 @@ import numpy as np
 from sizing_ga.milp.capacities import Capacity
 from sizing_ga.milp.program import Builder, Columns, Terms
 from sizing_ga.milp.timeline import Indices
-from sizing_ga.system import Array, Flow, System, whole_steps
+from sizing_ga.system import Array, Flow, Hourly, System, whole_steps
 
 # A row that lists the starts of a window grows with its length; one on running totals does not.
 _LONGEST_LISTED = 72  # steps
@@ -28,6 +28,7 @@ class Commitment:
     capacity: Capacity | None
     limit: Array
     most: Array
+    min_load: Hourly
 
     def add(self) -> Columns:
         """Gives the columns of the number of units that run."""
@@ -66,7 +67,7 @@ class Commitment:
 
     def _one_unit(self) -> Columns:
         builder, rate, (low, high) = self.builder, self.rate, self._range
-        floor = self.flow.min_load * self.limit
+        floor = self.min_load * self.limit
         on = builder.binaries(len(rate))
         builder.rows([(rate, 1.0), (on, -self.most)], upper=0.0)
         builder.rows([(rate, 1.0), (on, -floor * low)], lower=0.0)
@@ -78,7 +79,7 @@ class Commitment:
         builder, rate, each = self.builder, self.rate, unit_size * self.limit
         on = builder.columns(len(rate), 0.0, self._most_units, integer=True)
         builder.rows([(rate, 1.0), (on, -np.minimum(each, self.most))], upper=0.0)
-        builder.rows([(rate, 1.0), (on, -self.flow.min_load * each)], lower=0.0)
+        builder.rows([(rate, 1.0), (on, -self.min_load * each)], lower=0.0)
         if (size := self._free_size) is not None:
             builder.rows([(on, unit_size), (size, -1.0)], upper=0.0)
         return on

@@ -4,39 +4,35 @@ It is the whole program of the smoothed system, with equal rates in the steps th
 stands for. So its solution unfolds to every step, where it is audited and costed like any other.
 """
 
-from dataclasses import replace
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from sizing_ga.milp.model import Model, Request
-from sizing_ga.milp.program import Columns, Terms
-from sizing_ga.milp.timeline import Timeline
-from sizing_ga.system import Array, Cap, Operation, Store
+from sizing_ga.milp.program import Builder, Columns, Terms
+from sizing_ga.milp.request import Request
+from sizing_ga.milp.run_model import RunModel
+from sizing_ga.system import Array, Operation, Store, System
 
 
-class ReducedModel(Model):
-    def __init__(self, request: Request, timeline: Timeline, *, short: bool, spill: bool) -> None:
-        self._timeline = timeline
+class ReducedModel(RunModel):
+    def __init__(
+        self, builder: Builder, request: Request, system: System, *rest: Any, **options: Any
+    ) -> None:
+        assert request.timeline is not None
+        self._timeline = timeline = request.timeline
         self._counts = timeline.counts.astype(float)
         self._opening: dict[str, tuple[int, float]] = {}  # a column, and a factor on it
-        system = timeline.shortened(replace(request.system, caps=request.caps))
-        self._short_caps = dict(zip(request.caps, system.caps, strict=True))
-        super().__init__(
-            replace(request, system=system, caps=system.caps), short=short, spill=spill
-        )
+        super().__init__(builder, request, timeline.shortened(system), *rest, **options)
         self.surplus = {bus: columns[timeline.stand_in] for bus, columns in self.surplus.items()}
 
-    def usage(self, cap: Cap) -> Terms:
-        return super().usage(self._short_caps.get(cap, cap))
-
-    def operation(self, values: Array) -> Operation:
+    def operation(self, values: Array, sizes: Mapping[str, float]) -> Operation:
         from scipy.signal import lfilter
 
         def unfolded(series: Any) -> Any:
             return {name: each[self._timeline.stand_in] for name, each in series.items()}
 
-        short = super().operation(values)
+        short = super().operation(values, sizes)
         charge, discharge, level = unfolded(short.charge), unfolded(short.discharge), {}
         for store in self.system.stores:
             name, kept = store.name, self._kept(store)

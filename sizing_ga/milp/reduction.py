@@ -1,16 +1,17 @@
 """Sizing on fewer steps, and running the design that comes of it on all of them."""
 
 import math
-import time
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Literal
 
 from sizing_ga.errors import SolveError
+from sizing_ga.milp.checking import Optimum
 from sizing_ga.milp.clustering import count_problems, seed_problems, typical_timeline
-from sizing_ga.milp.highs import OutOfTime, Status
-from sizing_ga.milp.optimum import Optimum, optimise
+from sizing_ga.milp.optimum import optimise
+from sizing_ga.milp.request import Limits
+from sizing_ga.milp.solving import Effort, OutOfTime, Status
 from sizing_ga.milp.timeline import COARSE_HOURS, PEAK_DAYS, Timeline, masked_timeline
 from sizing_ga.system import Operation, System
 
@@ -28,7 +29,7 @@ class Reduction:
         method: "typical_days" or "masked".
         settings: The options of that method, with their defaults filled in.
         steps: The steps of the reduced model.
-        status: How its solve ended: "optimal" or "time_limit".
+        status: How its solve ended: "optimal", "time_limit" or "feasible".
         lpsp: That of heat. `lpsp_by_carrier` has the other demands.
         seconds: The time taken to reduce and size, without the run on the full series.
         rerun: What ran the design on the full series: the "milp", or the "dispatch" rules.
@@ -98,37 +99,23 @@ class Method:
 
 
 def rerun(
-    case: "Case",
-    sizes: Mapping[str, float],
-    *,
-    max_emissions: float | None,
-    max_lpsp: Mapping[str, float] | None,
-    deadline: float,
-    exclusive: bool,
+    case: "Case", sizes: Mapping[str, float], limits: Limits, effort: Effort
 ) -> tuple[Operation, Engine, list[str]]:
     """A design on the full series: within the limits if it can be, and else with a warning."""
     system = case.system
     warnings: list[str] = []
 
     def operated(ceiling: float | None) -> Optimum:
-        left = deadline - time.monotonic()
-        if left <= 0:
+        if not (left := effort.seconds_left):
             raise OutOfTime
-        return optimise(
-            system,
-            sizes,
-            max_emissions=ceiling,
-            max_lpsp=max_lpsp,
-            time_limit=left,
-            exclusive=exclusive,
-            nearest=True,
-        )
+        eased = replace(limits, max_emissions=ceiling, time_limit=left)
+        return optimise(system, sizes, **vars(eased), nearest=True, effort=effort)
 
     if any(flow.min_load > 0 and (not flow.size or sizes[flow.size]) for flow in system.flows):
         reason = "minimum loads would need a binary in every step"
     else:
         failures: list[str] = []
-        for ceiling in dict.fromkeys([max_emissions, None]):
+        for ceiling in dict.fromkeys([limits.max_emissions, None]):
             try:
                 optimum = operated(ceiling)
             except OutOfTime:

@@ -3,13 +3,19 @@
 import math
 import time
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
+import pandas as pd
+
 from sizing_ga import economics
+from sizing_ga.cores import count_jobs
 from sizing_ga.errors import InputError, SolveError
+from sizing_ga.expectation import expected_result
 from sizing_ga.milp.optimum import optimise
 from sizing_ga.milp.reduction import Method, Reduction, rerun
+from sizing_ga.milp.request import Limits
+from sizing_ga.milp.solving import Effort
 from sizing_ga.result import Result, json_number, lpsp, summarise
 from sizing_ga.system import HEAT
 
@@ -22,20 +28,28 @@ class MilpResult(Result):
     """A result, and how near to the optimum it is proven to be.
 
     Attributes:
-        status: "optimal", or "time_limit" for the best solution found by then; "reduced" if the
+        status: "optimal" if the gap is within 0.01 %. Else "time_limit" for the best solution
+            found by then, "feasible" if the method could prove no more, or "reduced" if the
             sizes come from a reduced model, which proves nothing.
         bound: No solution has a lower annual cost. Minus infinity if none was proven.
         gap: (annual_cost - bound) / |annual_cost|.
         seconds: The time taken to build, solve and check.
         reduction: The reduced model's own figures, if there was one. All others are those of
             its design on the full series.
+        solver: "piqp" or "highs", whichever found the answer.
+        marginal_costs: By step and bus, what one more MWh of demand would add to the annual cost.
+            None unless the program is an LP that meets its demand.
+        shadow_prices: By cap, what one more tonne or MWh a year would save. None likewise.
     """
 
-    status: Literal["optimal", "time_limit", "reduced"]
+    status: Literal["optimal", "time_limit", "feasible", "reduced"]
     bound: float
     gap: float
     seconds: float
     reduction: Reduction | None = None
+    solver: str = field(default="highs", kw_only=True)
+    marginal_costs: pd.DataFrame | None = field(default=None, kw_only=True, repr=False)
+    shadow_prices: pd.Series | None = field(default=None, kw_only=True, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         reduction = {} if self.reduction is None else {"reduction": asdict(self.reduction)}
@@ -44,6 +58,8 @@ class MilpResult(Result):
             "bound": json_number(self.bound),
             "gap": json_number(self.gap),
             "seconds": self.seconds,
+            "solver": self.solver,
+            "shadow_prices": None if self.shadow_prices is None else self.shadow_prices.to_dict(),
             **reduction,
         }
 
@@ -62,8 +78,10 @@ def solve_milp(
     masked: bool = False,
     peak_days: int | None = None,
     coarse_hours: float | None = None,
+    solver: str = "auto",
+    jobs: int | None = None,
 ) -> MilpResult:
-    """The design and operation with the least annual cost.
+    """The design and operation with the least annual cost, over the case's years and failures.
 
     Args:
         sizes: Sizes to pin, in MW and MWh or as text with a unit. The others are free.
@@ -78,38 +96,57 @@ def solve_milp(
         masked: Size on long steps outside the peak days, then run the design on the full series.
         peak_days: The days with the most heat demand, which `masked` keeps whole; 15 by default.
         coarse_hours: The length of the other steps of `masked`; 6 by default.
+        solver: "piqp", "highs", or "auto" for PIQP on long series and HiGHS on short ones.
+        jobs: Cores for branching on the investments of a long series, which uses two at most.
 
     Raises:
         InputError: A size or an option is not valid.
         SolveError: A limit cannot be met, or the time ran out with no solution.
     """
-    case.refuse_risks("the MILP")
-    started = time.perf_counter()
     method = Method(typical_days, seed, masked, peak_days, coarse_hours)
     if problems := list(method.problems()):
         raise InputError(problems)
+    if method.reduces or period is not None:
+        case.refuse_risks("a time reduction" if method.reduces else "the MILP of a period")
     if period is not None:
         if not isinstance(period, tuple | list) or len(period) != 2:
             raise InputError(f"period: {period!r} is not a pair. Give (start, end)")
         case = case.during(*period)
     if max_lpsp is not None and not isinstance(max_lpsp, Mapping):
         max_lpsp = {HEAT: max_lpsp}
+    effort = Effort(solver, jobs=count_jobs(jobs))
+    limits = Limits(max_emissions, max_lpsp, time_limit, exclusive)
     if method.reduces:
-        return _solve_reduced(case, sizes, method, max_emissions, max_lpsp, time_limit, exclusive)
-    optimum = optimise(
-        case.system,
-        sizes,
-        max_emissions=max_emissions,
-        max_lpsp=max_lpsp,
-        time_limit=time_limit,
-        exclusive=exclusive,
-    )
+        return _solve_reduced(case, sizes, method, limits, effort)
+    return solve_whole(case, sizes, limits, effort)
+
+
+def solve_whole(
+    case: "Case", sizes: Mapping[str, float | str] | None, limits: Limits, effort: Effort
+) -> MilpResult:
+    """On all steps of all runs."""
+    started = time.perf_counter()
+    optimum = optimise(case.system, sizes, **vars(limits), years_of=case, effort=effort)
+    if case.years or case.failures:
+        request = optimum.request
+        runs = zip(request.systems, optimum.operations, strict=True)
+        result = expected_result(case, request.weighting, runs, optimum.warnings, told=(HEAT,))
+    else:
+        result = summarise(case, optimum.operation, optimum.warnings)
+    marginal = shadow = None
+    if optimum.marginal_costs is not None:
+        shown = 0 if result.years is None else int(result.years["shown"].argmax())
+        marginal = pd.DataFrame(dict(optimum.marginal_costs[shown]), index=result.hourly.index)
+        shadow = pd.Series(optimum.shadow_prices, dtype=float).rename_axis("cap")
     return MilpResult(
-        **vars(summarise(case, optimum.operation, optimum.warnings)),
+        **vars(result),
         status=optimum.status,
         bound=optimum.bound,
         gap=optimum.gap,
         seconds=time.perf_counter() - started,
+        solver=optimum.solver,
+        marginal_costs=marginal,
+        shadow_prices=shadow,
     )
 
 
@@ -117,35 +154,19 @@ def _solve_reduced(
     case: "Case",
     sizes: Mapping[str, float | str] | None,
     method: Method,
-    max_emissions: float | None,
-    max_lpsp: Mapping[str, float] | None,
-    time_limit: float | None,
-    exclusive: bool,
+    limits: Limits,
+    effort: Effort,
 ) -> MilpResult:
-    started = time.perf_counter()
+    started, max_emissions, max_lpsp = time.perf_counter(), limits.max_emissions, limits.max_lpsp
     timeline = method.timeline(case.system)
     solving = time.monotonic()
     try:
-        optimum = optimise(
-            case.system,
-            sizes,
-            max_emissions=max_emissions,
-            max_lpsp=max_lpsp,
-            time_limit=time_limit,
-            exclusive=exclusive,
-            timeline=timeline,
-        )
+        optimum = optimise(case.system, sizes, **vars(limits), timeline=timeline, effort=effort)
     except SolveError as error:
         raise SolveError(f"In the reduced model, whose series are means: {error}") from None
     sized = time.perf_counter()
-    operation, engine, warnings = rerun(
-        case,
-        optimum.operation.sizes,
-        max_emissions=max_emissions,
-        max_lpsp=max_lpsp,
-        deadline=solving + (time_limit or math.inf),
-        exclusive=exclusive,
-    )
+    effort = replace(effort, deadline=solving + (limits.time_limit or math.inf))
+    operation, engine, warnings = rerun(case, optimum.operation.sizes, limits, effort)
 
     smoothed = timeline.smoothed(case.system)
     own = {HEAT: 0.0}
@@ -186,4 +207,5 @@ def _solve_reduced(
         gap=math.inf,
         seconds=time.perf_counter() - started,
         reduction=reduction,
+        solver=optimum.solver,
     )

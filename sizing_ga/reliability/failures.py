@@ -1,8 +1,8 @@
 """Take plant and the grid out of service, by draws that no design has a say in."""
 
 import zlib
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -42,6 +42,22 @@ def maintained(system: System, axis: Axis, failures: Failures | None) -> System:
     return replace(system, flows=tuple(flows))
 
 
+@dataclass(frozen=True, eq=False)
+class OpenFailures:
+    """The failures of one year that depend on sizes which are not yet known.
+
+    `down` has, by asset, a row for each unit that it has or may have. The assets in `stepped`
+    have as many units as the size named there has steps. If the largest unit is lost in `week`,
+    `rivals` are the assets that it may belong to, as they stand in that week in `week_system`.
+    """
+
+    down: Mapping[str, Mask]
+    stepped: Mapping[str, str]
+    week: slice
+    week_system: System
+    rivals: tuple[str, ...]
+
+
 class Draw:
     """One year's failures. Unit n of an asset is down at the same times in every design."""
 
@@ -74,13 +90,37 @@ class Draw:
                 asset: self._share(asset, count, lost=(asset, count) == lost)
                 for asset, count in (units | dict([lost] if lost else [])).items()
             }
-            flows = (
-                _surprised(flow, flow.limit, shares[flow.asset], 0.0)
-                if flow.asset in shares and can_fail(flow)
-                else flow
-                for flow in self._system.flows
-            )
-            yield rows, replace(self._system, flows=tuple(flows))
+            yield rows, self._derated(shares)
+
+    def as_far_as_known(self, pinned: Mapping[str, float]) -> tuple[System, OpenFailures | None]:
+        """The system with the failures that the `pinned` sizes settle, and the other failures."""
+        system, failures, (week, week_system) = self._system, self._failures, self._coldest_week
+        largest = {size.name: pinned.get(size.name, size.maximum) for size in system.sizes}
+        unknown = {size.asset for size in system.sizes if size.name not in pinned}
+        rivals = tuple(self._unit_heat(largest))
+        contested = len(rivals) > 1 and not unknown.isdisjoint(rivals)
+        stepped, down, shares = {}, {}, {}
+        for asset in dict.fromkeys([*failures.outages, *rivals]):
+            size, units = unit_size(system, asset), self._units(asset, largest)
+            if size and size.name not in pinned and asset not in failures.units:
+                stepped[asset] = size.name
+            if asset in stepped or (contested and asset in rivals):
+                down[asset] = np.array([self._unit_down(asset, unit) for unit in range(units)])
+            else:
+                lost = not contested and (asset, units) == self._largest(largest)
+                shares[asset] = self._share(asset, units, lost=lost)
+        rivals = () if down.keys().isdisjoint(rivals) else rivals
+        still_open = OpenFailures(down, stepped, week, week_system, rivals) if down else None
+        return self._derated(shares), still_open
+
+    def _derated(self, shares: Mapping[str, Array]) -> System:
+        flows = (
+            _surprised(flow, flow.limit, shares[flow.asset], 0.0)
+            if flow.asset in shares and can_fail(flow)
+            else flow
+            for flow in self._system.flows
+        )
+        return replace(self._system, flows=tuple(flows))
 
     def _units(self, asset: str, design: dict[str, float]) -> int:
         if asset in self._failures.units:
@@ -98,31 +138,39 @@ class Draw:
         week = slice(first, first + length)
         return week, replace(cut_to(system, week), time=system.time[week])
 
-    def _largest(self, design: dict[str, float]) -> tuple[str, int] | None:
-        """The asset whose one unit gives most heat in that week, and its number of units."""
+    def _unit_heat(self, design: dict[str, float]) -> dict[str, float]:
+        """By asset that may be lost in that week, the mean MW of heat from one of its units."""
         if not self._failures.largest_unit:
-            return None
+            return {}
         week = self._coldest_week[1]
         plant = {flow.asset for flow in week.flows if can_fail(flow)}
-        heat = {
+        return {
             asset: mw.mean() / self._units(asset, design)
             for asset, mw in heat_capacities(week, design).items()
             if asset in plant and mw.any()
         }
+
+    def _largest(self, design: dict[str, float]) -> tuple[str, int] | None:
+        """The asset whose one unit gives most heat in that week, and its number of units."""
+        heat = self._unit_heat(design)
         asset = max(heat, key=heat.__getitem__, default=None)
         return None if asset is None else (asset, self._units(asset, design))
+
+    def _unit_down(self, asset: str, unit: int) -> Mask:
+        if asset not in self._failures.outages:
+            return np.zeros(self._system.steps, dtype=bool)
+        if (asset, unit) not in self._down:
+            rng = np.random.default_rng([*self._stream, zlib.crc32(asset.encode()), unit + 2])
+            self._down[asset, unit] = _outages(self._failures.outages[asset], self._system, rng)
+        return self._down[asset, unit]
 
     def _share(self, asset: str, units: int, *, lost: bool) -> Array:
         down = np.zeros(self._system.steps)
         for unit in range(units if asset in self._failures.outages else 0):
-            if (asset, unit) not in self._down:
-                rng = np.random.default_rng([*self._stream, zlib.crc32(asset.encode()), unit + 2])
-                self._down[asset, unit] = _outages(self._failures.outages[asset], self._system, rng)
-            down += self._down[asset, unit]
+            down += self._unit_down(asset, unit)
         if lost:
             week = self._coldest_week[0]
-            first = self._down.get((asset, 0))
-            down[week] += 1 if first is None else ~first[week]
+            down[week] += ~self._unit_down(asset, 0)[week]
         return 1 - down / units
 
 

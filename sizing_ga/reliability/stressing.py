@@ -11,6 +11,7 @@ import pandas as pd
 from scipy import special
 
 from sizing_ga.case import Case
+from sizing_ga.cores import count_jobs
 from sizing_ga.errors import InputError
 from sizing_ga.reliability.reinforcement import Reinforcement, reinforce
 from sizing_ga.reliability.trial import Trial
@@ -25,7 +26,7 @@ from sizing_ga.result import json_number
 from sizing_ga.search.goals import DEFAULT_LPSP_CAP
 from sizing_ga.simulation.designs import Sizes, read_design, read_designs
 from sizing_ga.simulation.ensemble import Ensemble, Foresight
-from sizing_ga.simulation.simulator import CARBON_WEIGHT, count_jobs
+from sizing_ga.simulation.simulator import CARBON_WEIGHT
 from sizing_ga.system import Array
 
 HORIZON_HOURS = 48.0

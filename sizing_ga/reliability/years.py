@@ -1,7 +1,7 @@
 """The years that designs are run through: those of a case, and those of a stress test."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
@@ -24,6 +24,7 @@ from sizing_ga.reliability.generators import (
     anniversaries,
     heat_demands,
 )
+from sizing_ga.reliability.weighting import Weighting
 from sizing_ga.series.axis import Axis
 from sizing_ga.system import Array, System
 
@@ -77,6 +78,11 @@ def declared_years(case: Case) -> list[Year]:
         for place, year in enumerate(years)
         for draw in range(draws)
     ]
+
+
+def weighting_of(case: Case, years: Sequence[Year]) -> Weighting:
+    names, weights = tuple(year.name for year in years), tuple(year.weight for year in years)
+    return Weighting(names, weights, worst=case.years is not None and case.years.lpsp == "worst")
 
 
 def measured_years(case: Case) -> list[Year]:

@@ -7,8 +7,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 
+from sizing_ga.report.floor_curves import FLOOR_TITLE, floor_curves
 from sizing_ga.report.style import ALERT, LITERAL, label, legend, new_figure, plain_numbers
-from sizing_ga.report.titles import NO_UNMET_HEAT, figure_titles, front_axes
+from sizing_ga.report.titles import figure_titles, front_axes
+from sizing_ga.shortages import NO_UNMET_HEAT
 
 if TYPE_CHECKING:
     from sizing_ga.search import Front
@@ -18,7 +20,7 @@ def plot_front(front: "Front", *, ax: Axes | None = None) -> Axes:
     """Draw cost against emissions, with LPSP as colour, on `ax` or on a new figure.
 
     LPSP takes the place of emissions where only it is an objective. Money is the first of
-    LCOH, annual cost and profit among the objectives.
+    LCOH, annual cost and profit among the objectives. A proven floor is drawn as a dashed line.
     """
     ax = ax or new_figure(8, 5.2).add_subplot()
     (x, y), titles = front_axes(front), figure_titles(front)
@@ -38,6 +40,11 @@ def plot_front(front: "Front", *, ax: Axes | None = None) -> Axes:
         dots = ax.scatter(rest[x], rest[y], c=rest["lpsp"], s=14, cmap="viridis", norm=scale, lw=0)
         ax.figure.colorbar(dots, ax=ax, label=titles["lpsp"], format=plain_numbers())
         entries.append((dots, "Some unmet heat"))
+    if x == "emissions_t" and (curves := floor_curves(front)) and y in curves:
+        (line,) = ax.plot(
+            curves[x], curves[y], color="black", linestyle="--", linewidth=1, zorder=2
+        )
+        entries.append((line, FLOOR_TITLE))
     ax.margins(0.1, 0.12)
     _name_designs(ax, front, table[x], table[y])
     count = f"{len(table):,} design{'' if len(table) == 1 else 's'}"

@@ -13,8 +13,10 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from sizing_ga.report.assumptions import assumptions, foresight_note
+from sizing_ga.report.floor_curves import FLOOR_TITLE, floor_curves
 from sizing_ga.report.packing import Packet
-from sizing_ga.report.titles import NO_UNMET_HEAT, figure_titles, front_axes
+from sizing_ga.report.titles import figure_titles, front_axes
+from sizing_ga.shortages import NO_UNMET_HEAT
 from sizing_ga.verification import MODES
 
 if TYPE_CHECKING:
@@ -80,11 +82,23 @@ def _overview(
             )
             for row, check in checks.iterrows()
         ],
+        "floor": _floor(front),
         "everyStep": list(steps),
         "foresight": foresight_note(front),
         "warnings": list(warnings),
         "assumptions": assumptions(front),
         "made": f"Written by sizing-ga {version('sizing-ga')} on {datetime.now(UTC):%Y-%m-%d}.",
+    }
+
+
+def _floor(front: "Front") -> dict[str, Any] | None:
+    if front.floor is None:
+        return None
+    return {
+        "title": FLOOR_TITLE,
+        "words": " ".join([front.floor.summary, *front.floor.notes]),
+        "curves": {key: values.tolist() for key, values in floor_curves(front).items()},
+        "gaps": list(front.floor.gaps.items()),
     }
 
 

@@ -13,6 +13,8 @@ from contextlib import contextmanager, suppress
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
+from sizing_ga.cores import count_jobs
+
 if TYPE_CHECKING:
     from sizing_ga.search import Front
 
@@ -34,9 +36,7 @@ def paint_here(front: "Front") -> Callable[[], bytes]:
 @contextmanager
 def painter(jobs: int | None) -> Iterator[Painter]:
     """For one front. With one core, or if the second process fails, it is drawn in this one."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    cores = jobs or (len(affinity(0)) if affinity else os.cpu_count() or 1)
-    process = _start() if cores > 1 and not _is_loaded() else None
+    process = _start() if count_jobs(jobs) > 1 and not _is_loaded() else None
     if process is None:
         yield paint_here
         return
@@ -91,7 +91,7 @@ def _serve() -> None:
     def draw(name: str, currency: str, objectives: Any, named: Any, table: Any) -> bytes:
         case = SimpleNamespace(name=name, currency=currency)
         front: Any = SimpleNamespace(
-            case=case, objectives=objectives, named=named, table=pd.DataFrame(table)
+            case=case, objectives=objectives, named=named, table=pd.DataFrame(table), floor=None
         )
         return front_image(front)
 

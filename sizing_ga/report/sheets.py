@@ -34,6 +34,8 @@ class Sheets:
         table = front.table.copy()
         names = [" ".join(n for n, at in front.named.items() if at == row) for row in table.index]
         table.insert(0, "name", names)
+        if front.floor is not None:
+            table["gap_to_floor"] = front.floor.gaps
         tables = {"Front": table}
         if self._costs:
             tables["Costs"] = pd.concat(self._costs, names=["design"]).fillna(0)
@@ -62,6 +64,7 @@ class Sheets:
         rows += [("Front", size.name, size.unit or "share") for size in case.system.sizes]
         rows += [
             ("Front", "carbon_weight", f"{case.currency}/t; steers dispatch, and is never charged"),
+            *[("Front", "gap_to_floor", "Share of the proven floor")] * bool(self._front.floor),
             ("Costs", "all", f"{case.currency}/year; sales are negative"),
             ("Assets", "all", "Per year, in the unit that ends the name"),
             ("MILP checks", "*_gap", "Share of the MILP's annual cost, so 0.01 is 1 per cent"),

@@ -7,7 +7,6 @@ if TYPE_CHECKING:
     from sizing_ga.case import Case
     from sizing_ga.search import Front
 
-NO_UNMET_HEAT = 1e-6  # LPSP; half a minute of mean demand a year
 _CATEGORIES = {"fixed_om": "Fixed O&M", "variable_om": "Variable O&M"}
 
 

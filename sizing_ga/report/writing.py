@@ -19,7 +19,6 @@ from sizing_ga.report.sheets import Sheets
 from sizing_ga.report.workbook import write_workbook
 from sizing_ga.simulation.designs import read_design
 from sizing_ga.simulation.ensemble import Ensemble
-from sizing_ga.simulation.expectation import run_design
 from sizing_ga.verification import chosen_rows
 
 if TYPE_CHECKING:
@@ -129,7 +128,7 @@ def rerun(front: "Front", rows: Iterable[int]) -> Iterator[tuple[int, "Result | 
     for row in rows:
         design = read_design(front.case.system, front.table.loc[[row]].iloc[0])
         try:
-            yield row, run_design(ensemble, *design)
+            yield row, ensemble.result(*design)
         except SolveError as error:
             yield row, error
 

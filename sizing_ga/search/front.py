@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sizing_ga.case import Case
+from sizing_ga.floor import Floor
 from sizing_ga.search.goals import Goals, score
 from sizing_ga.system import Array
 
@@ -25,6 +26,7 @@ class Front:
         history: The front's hypervolume as the search went on.
         foresight: The hours that the operator saw ahead, "perfect", or "none".
         algorithm, max_designs, min_size_share: None for a result that does not record them.
+        floor: What `prove_floor` found, if the front's folder holds that.
     """
 
     table: pd.DataFrame = field(repr=False)
@@ -47,6 +49,7 @@ class Front:
     max_designs: int | None = None
     min_size_share: float | None = None
     time_limit: float | None = None
+    floor: Floor | None = field(default=None, repr=False)
 
     @property
     def cheapest(self) -> pd.Series:

@@ -11,6 +11,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from sizing_ga.case import Case
+from sizing_ga.cores import count_jobs
 from sizing_ga.errors import InputError, NoFeasibleDesign
 from sizing_ga.search import toys
 from sizing_ga.search.archive import Archive
@@ -28,7 +29,7 @@ from sizing_ga.search.stages import Stages
 from sizing_ga.search.tasks import Rows
 from sizing_ga.simulation.designs import Sizes, read_design
 from sizing_ga.simulation.ensemble import Ensemble, Foresight
-from sizing_ga.simulation.simulator import CARBON_WEIGHT, count_jobs
+from sizing_ga.simulation.simulator import CARBON_WEIGHT
 from sizing_ga.system import Array
 
 # A descent needs only a fair start. NSGA-II's is near pymoo's 100, and divides among cores.

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from sizing_ga.case import Case
+from sizing_ga.cores import count_jobs
 from sizing_ga.designs import in_choices, resolve_column, resolve_sizes
 from sizing_ga.errors import InputError, SolveError
 from sizing_ga.result import Result
 from sizing_ga.shortages import table_warnings
 from sizing_ga.simulation.ensemble import Ensemble, Foresight
-from sizing_ga.simulation.expectation import run_design
-from sizing_ga.simulation.simulator import CARBON_WEIGHT, count_jobs, figure_names
+from sizing_ga.simulation.simulator import CARBON_WEIGHT, figure_names
 from sizing_ga.system import Array, System
 
 Sizes = Mapping[str, float | str] | pd.Series
@@ -67,7 +67,7 @@ def simulate(
     simulator, threads = Ensemble(case, dispatch, foresight), count_jobs(jobs)
     if not isinstance(sizes, pd.DataFrame):
         design, weight = read_design(case.system, {} if sizes is None else sizes, carbon_weight)
-        return run_design(simulator, design, weight)
+        return simulator.result(design, weight)
     designs, weights = read_designs(case.system, sizes, carbon_weight)
     evaluation = simulator.evaluate(designs, weights, threads)
     if evaluation.totals.imbalance.any():

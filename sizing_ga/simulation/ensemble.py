@@ -4,6 +4,7 @@ import copy
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import islice
 from numbers import Real
 from typing import TYPE_CHECKING, TypeVar
@@ -14,6 +15,8 @@ import pandas as pd
 from dispatch import Outlook, Totals
 from sizing_ga.case import Case
 from sizing_ga.errors import InputError
+from sizing_ga.expectation import expected_result
+from sizing_ga.result import Result, summarise
 from sizing_ga.simulation.simulator import Evaluation, Simulator
 from sizing_ga.system import HEAT, Array, System
 
@@ -81,10 +84,11 @@ class Ensemble:
         self.years: Sequence[Year] = ()
         system = case.system
         if stressed or case.years or case.failures:
-            from sizing_ga.reliability.years import declared_years, design_year
+            from sizing_ga.reliability.years import declared_years, design_year, weighting_of
 
             system = design_year(case, whole=not (stressed or case.years))
             self.years = () if stressed else declared_years(case)
+            self.weighting = weighting_of(case, self.years)
         try:
             self.planner = self.simulator(system)
         except InputError as error:
@@ -167,8 +171,8 @@ class Ensemble:
 
         def over_years(name: str, values: Sequence[Array]) -> Array:
             if name.startswith("lpsp"):
-                return self.lpsp(values)
-            return np.max(values, axis=0) if name in _WORST else self.expected(values)
+                return self.weighting.lpsp(values)
+            return np.max(values, axis=0) if name in _WORST else self.weighting.expected(values)
 
         joint = _merged(list(in_order(run, self.years, outer)), over_years)
         figures, delivered = joint.figures, joint.delivered
@@ -176,21 +180,17 @@ class Ensemble:
         np.divide(figures["annual_cost"], delivered, out=figures["lcoh"], where=delivered > 1e-6)
         return joint
 
-    def expected(self, values: Sequence[Array]) -> Array:
-        """The weighted mean of a value for each of `years`."""
-        pairs = zip(self.years, values, strict=True)
-        return np.asarray(sum(year.weight * value for year, value in pairs if year.weight))
-
-    def lpsp(self, values: Sequence[Array]) -> Array:
-        """The worst run's; or the mean, unless a year for reliability alone is worse."""
-        if self.case.years and self.case.years.lpsp == "worst":
-            return np.max(values, axis=0)
-        apart: dict[str, list[Array]] = {}
-        for year, value in zip(self.years, values, strict=True):
-            if not year.weight:
-                apart.setdefault(year.name, []).append(value)
-        means = [sum(draws) / len(draws) for draws in apart.values()]
-        return np.minimum(np.max(np.array([self.expected(values), *means]), axis=0), 1.0)
+    def result(self, sizes: Array, weight: float) -> Result:
+        """One design in full, audited in every run."""
+        outlook = self.outlook(sizes[None], np.array([weight]))
+        if self.years:
+            simulators = (each for y in self.years for _, each in self.runs(y, sizes[None]))
+            runs = ((each.system, each.operate(sizes, weight, outlook)) for each in simulators)
+            result = expected_result(self.case, self.weighting, runs, self.warnings, told=())
+        else:
+            operation = self.planner.operate(sizes, weight, outlook)
+            result = summarise(self.case, operation, self.warnings, told=())
+        return replace(result, foresight=self.foresight)
 
 
 def _merged(

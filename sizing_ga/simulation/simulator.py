@@ -1,6 +1,5 @@
 """A system on the dispatch engine: designs in, yearly figures or hourly operation out."""
 
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -44,16 +43,6 @@ def figure_names(system: System) -> tuple[str, ...]:
     """The figures of a design, as they head a table."""
     profit = (PROFIT,) if system.accounting.tariff else ()
     return (*FIGURES, *profit, *(f"lpsp_{carrier}" for carrier in other_carriers(system)))
-
-
-def count_jobs(jobs: int | None) -> int:
-    """The threads to use: by default, one for each core that this process may run on."""
-    if jobs is None:
-        affinity = getattr(os, "sched_getaffinity", None)
-        return len(affinity(0)) if affinity else os.cpu_count() or 1
-    if isinstance(jobs, bool) or not isinstance(jobs, int | np.integer) or jobs < 1:
-        raise InputError(f"jobs: {jobs!r} is not a number of cores; give 1 or more")
-    return int(jobs)
 
 
 @contextmanager

@@ -11,8 +11,8 @@ from functools import cache, partial
 from typing import Any
 
 import sizing_ga
+from sizing_ga.cores import count_jobs
 from sizing_ga.errors import InfeasibleCase, InputError, NoFeasibleDesign, SolveError
-from sizing_ga.simulation.simulator import count_jobs
 
 Task = Callable[[int], Any]
 """Takes the number of threads that it may use."""

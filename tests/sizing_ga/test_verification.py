@@ -64,7 +64,7 @@ def test_serving_less_heat_wins_only_by_annual_cost(front, monkeypatch, objectiv
         sizes=pd.Series({"boiler.heat": 6.0, "pump.heat": 0.0}),
         warnings=("wastes energy",),
     )
-    monkeypatch.setattr(verification, "solve_milp", lambda *_, **__: smaller)
+    monkeypatch.setattr(verification, "solve_whole", lambda *_, **__: smaller)
     front = replace(front, objectives=(objective,), table=front.table.assign(profit=1e6))
     row = verify(front, designs=0).loc[0]
     assert row["best"] == source
@@ -97,14 +97,14 @@ def test_all_unknown_designs_are_named(front):
 
 
 def test_an_unfinished_solve_never_flatters_the_design(front, monkeypatch):
-    def unfinished(case, sizes, *, time_limit, **caps):
+    def unfinished(case, sizes, limits, effort):
         if sizes is None:
-            raise SolveError(f"no answer in {time_limit} s")
+            raise SolveError(f"no answer in {limits.time_limit} s")
         return SimpleNamespace(
             status="time_limit", annual_cost=4e6, lcoh=45.0, bound=1_852_000, seconds=5
         )
 
-    monkeypatch.setattr(verification, "solve_milp", unfinished)
+    monkeypatch.setattr(verification, "solve_whole", unfinished)
     row = verify(front, designs="cheapest", time_limit=5).loc[0]
     assert row["pinned_gap"] == pytest.approx(1)
     assert pd.isna(row["free_gap"])

@@ -15,7 +15,10 @@ function showHeadlines(front, at, title) {
 
 function showGap(front, row) {
   const checks = new Map(front.checks);
+  const above = new Map(front.floor?.gaps).get(row);
+  const proven = above === undefined ? [] : [note(`It is at most ${(Math.ceil(1e4 * above) / 100).toFixed(2)} % above the best possible at its emissions.`)];
   if (!checks.has(row)) {
+    if (proven.length) return fill("gap", ...proven);
     const others = checks.size ? ` Verified designs: ${[...checks.keys()].join(", ")}.` : "";
     return fill("gap", note(`This design has not been verified against the MILP, the exact model.${others}`));
   }
@@ -25,7 +28,7 @@ function showGap(front, row) {
     status === "optimal" ? [] : [warning(`${titles[n]}: ${status}.${gap === null ? "" : " The gap is to the proven bound, so the true gap is no larger."}`)],
   );
   const meaning = "The gap is this design's annual cost above that of the MILP, the exact model, at the same emissions and LPSP.";
-  fill("gap", table(["MILP", `${front.currency}/year`, "Gap"], rows), ...cautions, note(meaning));
+  fill("gap", table(["MILP", `${front.currency}/year`, "Gap"], rows), ...cautions, note(meaning), ...proven);
 }
 
 function showCosts({ categories, rows, total }, currency) {

@@ -73,6 +73,12 @@ class Chooser {
     this.points = this.front.rows.map((_, at) =>
       across.values[at] === null || up.values[at] === null ? null : [chart.x(across.values[at]), chart.y(up.values[at])],
     );
+    const [xs, ys] = [across, up].map(({ key }) => this.front.floor?.curves[key]);
+    const dashed = { "stroke-dasharray": "5 3" };
+    const floored = xs && ys && [across, up].filter(({ key }) => key === "emissions_t").length === 1;
+    if (floored) {
+      chart.root.append(polyline(xs.map((x, at) => `${chart.x(x)},${chart.y(ys[at])}`), { id: "floor-line", ...dashed }));
+    }
     const [allowed, most] = [new Set(this.allowed), highest(this.lpsp)];
     const reliable = (at) => this.lpsp[at] < this.front.noUnmetHeat;
     const diamond = (x, y, fill) => svg("path", { d: `M${x} ${y - 5}l5 5l-5 5l-5 -5z`, fill });
@@ -107,6 +113,7 @@ class Chooser {
       "front-legend",
       ...(drawn.some(reliable) ? [key(diamond(7, 7, ALERT), "No unmet heat")] : []),
       ...(drawn.every(reliable) ? [] : shades),
+      ...(floored ? [lineKey(this.front.floor.title, dashed)] : []),
     );
   }
 

@@ -15,6 +15,7 @@ function showOverview(front) {
   };
   const ranges = front.figures.filter(({ key }) => front.axes.includes(key)).map(range);
   fill("lead", `A front of ${number(count)} design${count === 1 ? "" : "s"}. ${ranges.join(" ")}`);
+  if (front.floor) fill("floor", front.floor.words);
   fill("foresight", front.foresight);
   fill("warnings", ...front.warnings.map(warning));
   const held =

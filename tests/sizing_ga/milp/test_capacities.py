@@ -5,8 +5,9 @@ from hypothesis import strategies as st
 
 from sizing_ga.errors import InputError
 from sizing_ga.milp.capacities import cost_curve
-from sizing_ga.milp.model import Model, Request
+from sizing_ga.milp.model import Model
 from sizing_ga.milp.optimum import optimise
+from sizing_ga.milp.request import Request
 from sizing_ga.system import Choice, Investment
 from tests.systems import build, plant, size
 
@@ -68,7 +69,7 @@ def test_a_pinned_size_is_paid_for_even_if_it_is_too_large():
     [(15, 0), (CONVEX, 0), (Investment(2, 1.5), 0), (CONCAVE, 1), (Investment(1, fixed=1), 1)],
 )
 def test_integers_are_used_only_where_needed(capex, integers):
-    request = Request(system_of((0, 10), capex), {}, (), {}, exclusive=False)
+    request = Request((system_of((0, 10), capex),))
     assert Model(request).program.integer.sum() == integers
 
 
@@ -103,10 +104,11 @@ def test_an_alternative_may_be_to_build_nothing():
     assert optimise(system).annual_cost == pytest.approx(120)
 
 
-def test_a_size_too_small_for_its_cost_curve_is_costed_exactly_and_warned_of():
-    optimum = optimise(system_of((0, 1e6), Investment(10, 0.5)))
-    assert optimum.annual_cost == pytest.approx(10 * 6**0.5)
-    assert "Lower any max" in optimum.warnings[0]
+def test_a_size_too_small_for_its_cost_curve_is_costed_exactly_and_not_called_optimal():
+    system = build([600], plant("a", 0, (0, 1e5), Investment(10, 0.5)), plant("b", 0, 599))
+    optimum = optimise(system)
+    assert optimum.annual_cost == pytest.approx(10)
+    assert optimum.status == "feasible" and "Lower any max" in optimum.warnings[0]
 
 
 def test_a_fixed_cost_needs_a_largest_size():

@@ -14,6 +14,7 @@ from sizing_ga.case import load_case
 from sizing_ga.errors import InputError, SolveError
 from sizing_ga.milp import highs, solve_milp
 from sizing_ga.milp.optimum import optimise
+from sizing_ga.milp.solving import Effort
 from sizing_ga.system import Bus, Cap
 from tests.systems import array, as_case, build, grid, plant, random_system, store
 
@@ -138,7 +139,7 @@ def test_ctrl_c_stops_the_solver(monkeypatch, method):
     monkeypatch.setattr(highspy, "Highs", Watched)
     monkeypatch.setattr(highs, "wait", press_ctrl_c)
     with pytest.raises(KeyboardInterrupt):
-        optimise(random_system(1, 500, nodes=2, carriers=True))
+        optimise(random_system(1, 500, nodes=2, carriers=True), effort=Effort("highs"))
     assert solvers[0].getModelStatus() == highspy.HighsModelStatus.kInterrupt
 
 

@@ -50,10 +50,6 @@ def test_a_front_gives_its_figures_again_from_its_folder(tmp_path):
     assert table.to_numpy() == approx(front.table.to_numpy(), rel=1e-12)
     result = sizing_ga.simulate(again.case, again.cheapest, foresight=24)
     assert (result.lcoh, result.lpsp) == approx(tuple(front.cheapest[["lcoh", "lpsp"]]), abs=1e-6)
-    with pytest.raises(sizing_ga.InputError, match=r"verify .* cannot honour `years`"):
-        sizing_ga.verify(again)
-    with pytest.raises(sizing_ga.InputError, match=r"MILP .* cannot honour `failures`"):
-        sizing_ga.solve_milp(case)
 
 
 @pytest.mark.parametrize(

@@ -185,3 +185,13 @@ def test_a_single_design_with_many_nodes_and_carriers_draws_each(page, town, tmp
         option.click()
         assert f": {option.text}, peak" in page.text("#duration")
     assert "NaN" not in page.find("main").get_attribute("innerHTML")
+
+
+def test_a_floor_is_drawn_and_summed_up(page, tmp_path):
+    front = hand_front(write_case(tmp_path / "case"))
+    front = replace(front, floor=sizing_ga.prove_floor(front))
+    page.open(sizing_ga.write_report(front, tmp_path / "page.html"), 1)
+    assert page.text("#floor").startswith("No design is more than 2.78 % above")
+    assert len(page.find("#floor-line").get_attribute("points").split()) > 100
+    page.click(0)
+    assert "at most 2.78 % above the best possible" in page.text("#gap")

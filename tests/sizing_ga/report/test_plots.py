@@ -19,7 +19,7 @@ TABLE = pd.DataFrame([[50, 900, 0, 5e6], [70, 100, 0, 7e6], [45, 800, 0.01, 4e6]
 def front(table=TABLE, objectives=FIGURES[:3], name="town"):
     named = {"cheapest": table.index[0], "cleanest": table.index[-1], "knee": table.index[-1]}
     case = SimpleNamespace(name=name, currency="DKK")
-    return SimpleNamespace(table=table, objectives=objectives, named=named, case=case)
+    return SimpleNamespace(floor=None, table=table, objectives=objectives, named=named, case=case)
 
 
 def day_and_night(time, plant="boiler"):
