@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from dispatch._caps import BUDGET_PRICES, draw_budgets, keep_caps, refuse_excess
-from dispatch._lanes import PRICES
-from dispatch._layout import COMMIT, NONE, Foresight, Plant
-from dispatch._memory import Memory, borrowed
-from dispatch._packing import own_copy, pack, window_on
-from dispatch._population import run_any, run_plain
-from dispatch._runs import Hours, Runner, hours_in
-from dispatch._seasons import blur
+from dispatch.arrays.layout import COMMIT, NONE, Foresight, Plant
+from dispatch.arrays.packing import own_copy, pack, window_on
+from dispatch.memory import Memory, borrowed
 from dispatch.parts import Array, Bus, Cap, Flow, Outlook, Store, Totals, Trace
+from dispatch.population import run_any, run_plain
+from dispatch.rules.caps.prices import BUDGET_PRICES, draw_budgets, keep_caps, refuse_excess
+from dispatch.rules.caps.runs import Hours, Runner, hours_in
+from dispatch.rules.foresight.seasons import blur
+from dispatch.vectors.lanes import PRICES
 
 _BATCHES_PER_THREAD = 6  # designs differ in their cost, so threads take several small batches
 _LARGEST_BATCH = 64  # a batch cannot be interrupted

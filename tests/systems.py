@@ -6,12 +6,12 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
+from sizing_ga.accounting.result import summarise
 from sizing_ga.case.model import SearchSettings
 from sizing_ga.case.schema import Dispatch
-from sizing_ga.designs import catalogue_entries, step_range
-from sizing_ga.result import summarise
 from sizing_ga.simulation.simulator import Simulator
 from sizing_ga.system import HEAT, POWER, Bus, Cap, Flow, Investment, Size, Store, System
+from sizing_ga.system.allowed_sizes import catalogue_entries, step_range
 
 CITY = "city.heat"
 

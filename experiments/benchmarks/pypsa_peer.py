@@ -8,7 +8,7 @@ import numpy as np
 import pypsa
 
 from sizing_ga import Case
-from sizing_ga.economics import yearly_cost
+from sizing_ga.accounting.economics import yearly_cost
 
 FUEL = "fuel"  # a free source for plant whose fuel is already in its marginal cost
 

@@ -12,12 +12,12 @@ from sizing_ga.case.document import Document
 from sizing_ga.case.entries import Scaling
 from sizing_ga.case.series_set import SeriesSet
 from sizing_ga.errors import InputError
+from sizing_ga.errors.wording import suggest
 from sizing_ga.series.reader import Column, Origin
-from sizing_ga.series.wording import suggest
 from sizing_ga.technologies.parameters import Scope
 
 if TYPE_CHECKING:
-    from sizing_ga.series.derived import SeriesModel
+    from sizing_ga.case.derived import SeriesModel
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def read_recipes(document: Document, scope: Scope) -> dict[str, Recipe]:
     for name, given in entries.items():
         if not is_built(given):
             continue
-        from sizing_ga.series.derived import MODELS
+        from sizing_ga.case.derived import MODELS
 
         place, kind = ("series", name), str(given["model"])
         if kind not in MODELS:

@@ -18,11 +18,11 @@ from sizing_ga.case.joining import Source
 from sizing_ga.case.series_set import SeriesSet
 from sizing_ga.errors import InputError
 from sizing_ga.series import zones
-from sizing_ga.series.axis import Axis
 from sizing_ga.series.dates import DAY, HOUR
 from sizing_ga.series.header_units import series_unit
 from sizing_ga.series.plausibility import likely_slip
 from sizing_ga.series.reader import Column, Origin, Reader, Reading, as_a_year, evenly, from_pandas
+from sizing_ga.system.axis import Axis
 from sizing_ga.technologies.parameters import Scope
 
 

@@ -15,8 +15,8 @@ from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from sizing_ga.case.overrides import override
 from sizing_ga.errors import InputError
+from sizing_ga.errors.wording import suggest
 from sizing_ga.series.text import read_text
-from sizing_ga.series.wording import suggest
 from sizing_ga.technologies.parameters import Scope, UnknownKey
 
 Place = tuple[str | int, ...]

@@ -10,9 +10,9 @@ from sizing_ga.case.document import Document, Place
 from sizing_ga.case.risks import MOST_UNITS, Failures, MeasuredYear, NonFirmGrid, Years
 from sizing_ga.case.series_set import SeriesSet
 from sizing_ga.errors import InputError
-from sizing_ga.series.axis import Axis
-from sizing_ga.series.wording import suggest
+from sizing_ga.errors.wording import suggest
 from sizing_ga.system import Flow, Size, System
+from sizing_ga.system.axis import Axis
 from sizing_ga.technologies.builder import GRID
 from sizing_ga.technologies.parameters import Scope
 

@@ -10,10 +10,10 @@ import pandas as pd
 from sizing_ga.case.entries import SeriesEntry, Timing
 from sizing_ga.errors import InputError
 from sizing_ga.series import dates, placing, zones
-from sizing_ga.series.axis import Axis
 from sizing_ga.series.dates import DAY, HOUR
 from sizing_ga.series.placing import Placed, Span
 from sizing_ga.series.reader import Reading
+from sizing_ga.system.axis import Axis
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,19 +11,19 @@ import pandas as pd
 
 from sizing_ga import units
 from sizing_ga.case.adequacy import find_joint_shortfall, find_shortfall
+from sizing_ga.case.assembly import lower
 from sizing_ga.case.columns import names_used, read_series, words_in
 from sizing_ga.case.document import Document, Place
 from sizing_ga.case.exposure import discounted, failure_faults, year_faults
-from sizing_ga.case.lowering import lower
 from sizing_ga.case.model import Case, SearchSettings
 from sizing_ga.case.networks import map_hashes, network_doubts, network_faults
 from sizing_ga.case.schema import CURRENCY, FORMAT, CaseFile
 from sizing_ga.case.series_set import SeriesSet
 from sizing_ga.case.wiring import demand_place, wiring_faults
 from sizing_ga.errors import InfeasibleCase, InputError
-from sizing_ga.series.axis import Axis
-from sizing_ga.series.wording import suggest
+from sizing_ga.errors.wording import suggest
 from sizing_ga.system import HEAT, POWER, System
+from sizing_ga.system.axis import Axis
 from sizing_ga.technologies import REGISTRY, Technology
 from sizing_ga.technologies.builder import GRID
 from sizing_ga.technologies.networks import HeatNetwork
@@ -249,7 +249,7 @@ def _assets(document: Document, scope: Scope) -> Iterator[tuple[str, Technology]
 
 
 def _search_settings(document: Document, spec: CaseFile, system: System) -> SearchSettings:
-    from sizing_ga.designs import resolve_sizes
+    from sizing_ga.system.allowed_sizes import resolve_sizes
 
     search = spec.search
     if "profit" in (search.objectives or ()) and spec.tariff is None:

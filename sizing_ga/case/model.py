@@ -14,8 +14,9 @@ from sizing_ga.case.risks import Failures, Years
 from sizing_ga.case.schema import Dispatch
 from sizing_ga.case.series_set import SeriesSet
 from sizing_ga.errors import InputError
-from sizing_ga.series.axis import Axis, Moment
+from sizing_ga.files import Inputs
 from sizing_ga.system import HEAT, System
+from sizing_ga.system.axis import Axis, Moment
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,10 @@ class Case:
         from sizing_ga.case.loading import change_case
 
         return change_case(self, overrides)
+
+    @property
+    def _files(self) -> Inputs:
+        return Inputs((self.path, *(self.path.parent / name for name in self.inputs)))
 
     def refuse_risks(self, engine: str) -> None:
         """Internal: raise InputError for the blocks that a method for one year would miss."""

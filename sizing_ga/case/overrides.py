@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from sizing_ga.errors import InputError
-from sizing_ga.series.wording import suggest
+from sizing_ga.errors.wording import suggest
 
 _DEEPEST = 20
 _SHORT_FOR = {"dispatch": "rule", "chp_allocation": "method"}

@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from sizing_ga.case.entries import Period
 from sizing_ga.errors import InputError
-from sizing_ga.series.axis import HOURS_PER_YEAR
+from sizing_ga.system.axis import HOURS_PER_YEAR
 from sizing_ga.technologies.parameters import NameIn, Quantity, Schema, Share
 
 MOST_UNITS = 100

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from sizing_ga import units
-from sizing_ga.series.axis import Axis
 from sizing_ga.series.reader import Column, Origin, Reading
+from sizing_ga.system.axis import Axis
 from sizing_ga.technologies.parameters import Scope
 
 

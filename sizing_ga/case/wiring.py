@@ -7,7 +7,7 @@ import numpy as np
 
 from sizing_ga.case.document import Place
 from sizing_ga.case.schema import CaseFile
-from sizing_ga.series.wording import suggest
+from sizing_ga.errors.wording import suggest
 from sizing_ga.system import POWER, Array, Bus, Flow, System
 from sizing_ga.technologies import Technology
 

@@ -11,8 +11,13 @@ from sizing_ga.case.series_set import SeriesSet
 from sizing_ga.cli.arguments import check_plot_name
 from sizing_ga.cli.tables import number
 from sizing_ga.cli.terminal import Answer, Rows, say, warn
-from sizing_ga.designs import allowed_values
-from sizing_ga.files import check_writable_file, check_writable_folder, write_atomically
+from sizing_ga.files import (
+    Inputs,
+    check_output,
+    check_writable_folder,
+    write_atomically,
+)
+from sizing_ga.system.allowed_sizes import allowed_values
 
 _TOTALS = {"MW": ("MWh", 1.0), "W/m2": ("kWh/m2", 0.001)}
 GENERATED_PRICE = "The example's power price is generated, not market data."
@@ -30,7 +35,7 @@ def run_init(folder: Path) -> Answer:
 def run_check(path: Path, plot: Path | None = None) -> Answer:
     if plot is not None:
         check_plot_name(plot)
-        check_writable_file(plot)
+        check_output(plot, Inputs((path,)))
     if draft := load_draft(path):
         return _check_draft(path, *draft, plot)
     case = load_case(path)

@@ -105,7 +105,7 @@ def simulate(
     as_json: Json = False,
 ) -> Answer:
     """Dispatch one design, or a table of designs."""
-    from sizing_ga.cli.designs import run_simulate, run_simulate_table
+    from sizing_ga.cli.single_runs import run_simulate, run_simulate_table
 
     rule = dispatch.value if dispatch else None
     if designs is None:
@@ -309,7 +309,7 @@ def milp(
     as_json: Json = False,
 ) -> Answer:
     """Solve for the least annual cost exactly. Sizes that are not set are free."""
-    from sizing_ga.cli.designs import run_elbow, run_milp
+    from sizing_ga.cli.single_runs import run_elbow, run_milp
 
     if elbow is not None:
         solving = {

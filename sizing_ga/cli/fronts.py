@@ -17,14 +17,14 @@ from sizing_ga.cli.cases import GENERATED_PRICE
 from sizing_ga.cli.tables import design_rows, shortage_warnings
 from sizing_ga.cli.terminal import Answer, progress_bar, warn
 from sizing_ga.errors import SolveError
-from sizing_ga.folder import (
+from sizing_ga.report.painter import Painter
+from sizing_ga.runs.folder import (
     FRONT,
     PLOT,
     check_destination,
     result_files_in,
     write_result,
 )
-from sizing_ga.report.painter import Painter
 from sizing_ga.simulation.ensemble import describe_foresight
 
 _EXAMPLE = "example"
@@ -68,10 +68,12 @@ def run_size(
 ) -> Answer:
     problems = Problems()
     chosen, ceilings = read_objectives(objectives, problems), read_caps(caps, problems)
+    inputs = None
     with problems.gather():
         case = load_case(path)
+        inputs = case._files
     with problems.gather():
-        check_destination(out, overwrite=overwrite)
+        check_destination(out, overwrite=overwrite, inputs=inputs)
     problems.raise_any()
     warn(case.warnings)
     checkpoint, started = out / _CHECKPOINT, time.monotonic()

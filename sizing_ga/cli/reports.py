@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 from sizing_ga.cli.arguments import Problems
 from sizing_ga.cli.terminal import Answer, progress_bar, warn
 from sizing_ga.errors import InputError, SolveError
-from sizing_ga.files import check_writable_folder, write_atomically
-from sizing_ga.folder import load_front
+from sizing_ga.files import check_output, check_writable_folder, write_atomically
 from sizing_ga.report.gallery import design_images, front_images
 from sizing_ga.report.writing import rerun, write_and_warn
-from sizing_ga.verification import chosen_rows
+from sizing_ga.runs.folder import inputs_of, load_front
+from sizing_ga.runs.verification import chosen_rows
 
 if TYPE_CHECKING:
     from sizing_ga.search import Front
@@ -52,6 +52,7 @@ def run_report(
     if figures is not None:
         for name, image in _images(front, rows, kind or "png"):
             drawn.append(figures / f"{name}.{kind or 'png'}")
+            check_output(drawn[-1], inputs_of(front))
             write_atomically(drawn[-1], image)
         lines.append(f"Figures: {len(drawn)} in {figures}")
     warn(warnings)

@@ -8,14 +8,20 @@ import pandas as pd
 
 from sizing_ga.case import Case, load_case
 from sizing_ga.cli.arguments import Problems, check_plot_name, read_pairs, read_share
-from sizing_ga.cli.designs import check_expendable, settings_of_run
+from sizing_ga.cli.single_runs import settings_of_run
 from sizing_ga.cli.tables import number, percent, shortage_warnings
 from sizing_ga.cli.terminal import Answer, Rows, progress_bar, say, warn
-from sizing_ga.designs import resolve_sizes
-from sizing_ga.files import check_writable_file, csv_text, read_designs, write_atomically
-from sizing_ga.folder import load_front
-from sizing_ga.reliability.stressing import Stress, stress
+from sizing_ga.files import (
+    Inputs,
+    check_output,
+    csv_text,
+    read_designs,
+    write_atomically,
+)
+from sizing_ga.runs.folder import inputs_of, load_front
+from sizing_ga.runs.stressing import Stress, stress
 from sizing_ga.simulation.ensemble import describe_foresight
+from sizing_ga.system.allowed_sizes import resolve_sizes
 
 
 def run_stress(
@@ -38,16 +44,16 @@ def run_stress(
         problems.found.append(f"--plot {plot}: is also the --table file; choose another name")
     with problems.gather():
         options["target"] = None if target is None else read_share("--target", target)
-    inputs = [path, *filter(None, [designs])]
+    inputs = Inputs((path, *filter(None, [designs])))
     sizes: Any
     with problems.gather():
         if path.is_dir():
             front = load_front(path)
-            case, sizes = front.case, front.table
+            case, sizes, inputs = front.case, front.table, inputs_of(front)
             options["dispatch"] = options["dispatch"] or front.dispatch
         else:
             case = load_case(path)
-            inputs += [case.path.parent / name for name in case.inputs]
+            inputs += case._files
             if designs is None:
                 sizes = resolve_sizes(case.system, given, complete=True)
             else:
@@ -56,8 +62,7 @@ def run_stress(
                     options["dispatch"] = run.dispatch
     for output in filter(None, (plot, table)):
         with problems.gather():
-            check_writable_file(output)
-            check_expendable(output, inputs)
+            check_output(output, inputs)
     problems.raise_any()
 
     with progress_bar("Stressing") as advance:

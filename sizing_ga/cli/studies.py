@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from sizing_ga.case import load_case
+from sizing_ga.cli.study_block import run_plan
 from sizing_ga.cli.tables import number
 from sizing_ga.cli.terminal import Answer, Rows, progress_bar, warn
-from sizing_ga.studies.plan import run_plan
 from sizing_ga.studies.store import TABLE, WORKBOOK
 
 _MOST_ROWS = 40

@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from sizing_ga.accounting.result import Result
 from sizing_ga.case import Case
 from sizing_ga.cli.terminal import Rows
-from sizing_ga.designs import alternatives_taken
-from sizing_ga.result import Result
 from sizing_ga.system import HEAT, System
+from sizing_ga.system.allowed_sizes import alternatives_taken
 
 
 def number(value: float) -> str:

@@ -8,9 +8,9 @@ from typing import Any
 from sizing_ga.cli.arguments import FIGURES
 from sizing_ga.cli.tables import design_rows, number, percent
 from sizing_ga.cli.terminal import Answer, progress_bar, warn
-from sizing_ga.folder import FLOOR, PLOT, VERIFY, load_front, read_front
-from sizing_ga.proof import prove_floor
-from sizing_ga.verification import MODES, SEARCH, chosen_rows, verify
+from sizing_ga.report.front_files import prove_floor
+from sizing_ga.runs.folder import FLOOR, PLOT, VERIFY, load_front, read_front
+from sizing_ga.runs.verification import MODES, SEARCH, chosen_rows, verify
 
 
 def run_verify(

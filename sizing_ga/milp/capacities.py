@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sizing_ga.designs import allows_zero, catalogue_entries, members, step_range
-from sizing_ga.economics import yearly_cost
+from sizing_ga.accounting.economics import yearly_cost
 from sizing_ga.errors import InputError
 from sizing_ga.milp.program import Builder, Columns
 from sizing_ga.system import Array, Size, System
+from sizing_ga.system.allowed_sizes import allows_zero, catalogue_entries, members, step_range
 
 CURVE_TOLERANCE = 5e-4
 # No finite set of lines follows a power law to a relative tolerance all the way to zero.

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from sizing_ga import audit, economics
+from sizing_ga.accounting import audit, economics
 from sizing_ga.errors import SolveError
 from sizing_ga.milp.capacities import CURVE_TOLERANCE
 from sizing_ga.milp.infeasible import SPECK, describe_unmet, unmet_shares

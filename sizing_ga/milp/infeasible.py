@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from sizing_ga.accounting.result import lpsp
 from sizing_ga.errors import SolveError
 from sizing_ga.milp import mixed
 from sizing_ga.milp.linear import by_highs
@@ -11,7 +12,6 @@ from sizing_ga.milp.model import Model
 from sizing_ga.milp.program import Program
 from sizing_ga.milp.request import Request
 from sizing_ga.milp.solving import Effort, OutOfTime, Point
-from sizing_ga.result import lpsp
 from sizing_ga.system import Operation
 
 SPECK = 1e-8  # MW summed over steps: below HiGHS's feasibility tolerance

@@ -19,7 +19,7 @@ LARGE = 30_000  # entries of the matrix, from which PIQP in a process of its own
 _PEAK = 100.0  # what the largest demand is scaled to, so that a village fares as a city does
 _BOUNDLESS = 1e6  # times the largest demand: a bound beyond it only hampers the solver
 _REACH = 100.0  # times the solution's largest value: what an unlimited column is taken to reach
-_THIN = 1e-6  # of the largest demand, in each step
+_THIN = 1e-8  # of the largest demand, in each step
 _SLACK = 1e-8  # of the largest demand: by how much a row may be broken, and what counts as zero
 
 
@@ -30,12 +30,13 @@ class Undecided(Exception):
 def solve(program: Program, effort: Effort) -> Point | None:
     """The optimum, proven by its duals; or None, if the duals prove that there is none.
 
-    Refining each linear solve takes 70 % longer, so it is kept for programs that need it.
+    PIQP can stall with or without refining each linear solve, but seldom both ways. Refining takes
+    70 % longer, so it comes second, unless the program is of the kind that needs it.
     """
-    if not _is_thin(program):
-        with suppress(Undecided):
-            return _attempt(program, effort, refined=False)
-    return _attempt(program, effort, refined=True)
+    first = _is_thin(program)
+    with suppress(Undecided):
+        return _attempt(program, effort, refined=first)
+    return _attempt(program, effort, refined=not first)
 
 
 def _is_thin(program: Program) -> bool:

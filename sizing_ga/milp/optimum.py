@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sizing_ga.designs import resolve_sizes
 from sizing_ga.errors import InputError
 from sizing_ga.milp.checking import Optimum, Untrusted, checked
 from sizing_ga.milp.infeasible import SPECK, fall_short
@@ -20,6 +19,7 @@ from sizing_ga.milp.request import Request
 from sizing_ga.milp.solving import AIMED_GAP, SOLVERS, Effort, OutOfTime, Point, Unbounded
 from sizing_ga.milp.timeline import Timeline
 from sizing_ga.system import System
+from sizing_ga.system.allowed_sizes import resolve_sizes
 
 if TYPE_CHECKING:
     from sizing_ga.case import Case

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sizing_ga.accounting.indicators import heat_capacities
 from sizing_ga.case.exposure import can_fail
-from sizing_ga.indicators import heat_capacities
 from sizing_ga.milp.capacities import Capacity
 from sizing_ga.milp.program import Builder, Columns, Mask, Terms, scaled
 from sizing_ga.system import Array, Flow, System
 
 if TYPE_CHECKING:
-    from sizing_ga.reliability.failures import OpenFailures
+    from sizing_ga.uncertainty.failures import OpenFailures
 
 _MARGIN = 1e-6  # of the largest unit's heat: by which it must lead for rounding not to decide
 

@@ -10,14 +10,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from sizing_ga.designs import in_choices
-from sizing_ga.economics import yearly_cost
+from sizing_ga.accounting.economics import yearly_cost
 from sizing_ga.milp import mixed
 from sizing_ga.milp.linear import solve_linear
 from sizing_ga.milp.model import Model, peak_demand
 from sizing_ga.milp.request import Request
 from sizing_ga.milp.solving import AIMED_GAP, Effort, OutOfTime, Point, Unbounded
 from sizing_ga.system import Investment, Size, System
+from sizing_ga.system.allowed_sizes import in_choices
 
 _REACH = 30.0  # times the peak demand, at first; it grows by this factor while it must
 _HUGE = 10.0  # times the reach, from which a max is replaced

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
-from sizing_ga import economics
+from sizing_ga.accounting import economics
+from sizing_ga.accounting.expectation import expected_result
+from sizing_ga.accounting.result import Result, json_number, lpsp, summarise
 from sizing_ga.cores import count_jobs
 from sizing_ga.errors import InputError, SolveError
-from sizing_ga.expectation import expected_result
 from sizing_ga.milp.optimum import optimise
 from sizing_ga.milp.reduction import Method, Reduction, rerun
 from sizing_ga.milp.request import Limits
 from sizing_ga.milp.solving import Effort
-from sizing_ga.result import Result, json_number, lpsp, summarise
 from sizing_ga.system import HEAT
 
 if TYPE_CHECKING:

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
+from sizing_ga.accounting.weighting import Weighting
 from sizing_ga.errors import InputError
 from sizing_ga.milp.timeline import Timeline
-from sizing_ga.reliability.weighting import Weighting
 from sizing_ga.system import System
 
 if TYPE_CHECKING:
     from sizing_ga.case import Case
-    from sizing_ga.reliability.failures import OpenFailures
+    from sizing_ga.uncertainty.failures import OpenFailures
 
 _MOST_STEPS = 1_000_000  # in all runs: a year of hours takes PIQP about 0.15 GB
 
@@ -66,8 +66,8 @@ class Request:
         """The same request in each run of the case's `years` and `failures`, if it has any."""
         if not (case.years or case.failures):
             return self
-        from sizing_ga.reliability.failures import Draw
-        from sizing_ga.reliability.years import declared_years, weighting_of
+        from sizing_ga.uncertainty.failures import Draw
+        from sizing_ga.uncertainty.years import declared_years, weighting_of
 
         years, systems = declared_years(case), []
         still_open: dict[int, OpenFailures] = {}

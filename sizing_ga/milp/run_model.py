@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sizing_ga.audit import lossless_link, lossless_store, two_way_links
+from sizing_ga.accounting.audit import lossless_link, lossless_store, two_way_links
 from sizing_ga.errors import InputError
 from sizing_ga.milp.capacities import Capacity
 from sizing_ga.milp.commitment import Commitment, needed_units

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from sizing_ga.errors import InputError
-from sizing_ga.series.wording import suggest
+from sizing_ga.errors.wording import suggest
 
 HEAT_CAPACITY = 4187.0  # J/(kg K)
 # EUR per metre of trench, and per metre and mm of diameter: four-neighbourhoods study, table 11.

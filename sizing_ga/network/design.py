@@ -1,13 +1,17 @@
 """From a map to a sized and priced network."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sizing_ga.errors import InputError
+from sizing_ga.errors.wording import first_few
+from sizing_ga.files import Inputs
 from sizing_ga.network import kernel
 from sizing_ga.network.assumptions import Assumptions, read_assumptions
 from sizing_ga.network.layers import Layer, Source, read_layer
@@ -16,7 +20,6 @@ from sizing_ga.network.loads import Demand, Load, make_load
 from sizing_ga.network.pipe_sizes import kernel_inputs, peak_flows, size_pipes
 from sizing_ga.network.run import NetworkRun, run_network
 from sizing_ga.network.site import Site, make_site, read_plant
-from sizing_ga.series.wording import first_few
 from sizing_ga.system import Array
 
 _FEEDER_PUMP = 295.0  # each; the Zurich study, table A2
@@ -46,6 +49,7 @@ class Network:
     _assumed: Assumptions = field(repr=False)
     _load: Load | None = field(default=None, repr=False)  # the hours that it was sized on
     _spare: tuple[str, ...] = field(default=(), repr=False)  # buildings with no demand
+    _inputs: Inputs = field(default=Inputs(), repr=False)
 
     def simulate(
         self, demand: Demand = None, *, feed_in: pd.DataFrame | None = None, detail: bool = False
@@ -110,7 +114,9 @@ def design_network(
         problems.append("assumption full_load_hours: `demand` sets the peaks; remove one of them")
     if problems:
         raise InputError(problems)
-    return design_from(layers, spot, coordinates, assumed, demand, feed_in)
+    read = (Path(each).resolve() for each in files.values() if isinstance(each, str | os.PathLike))
+    network = design_from(layers, spot, coordinates, assumed, demand, feed_in)
+    return replace(network, _inputs=Inputs(tuple(read)))
 
 
 def design_from(

@@ -130,7 +130,7 @@ def _carry(pipes: Pipes, physics: Physics, state: Array, row: int, sign: float) 
         state[row, node] = physics.ground + state[_HEAT, node] / max(state[_MASS, node], _NO_FLOW)
 
 
-@_compiled
+@numba.njit(error_model="numpy")
 def _temperatures(pipes: Pipes, physics: Physics, state: Array) -> None:
     count, ground = len(pipes.parents), physics.ground
     for pipe in range(count):
@@ -267,7 +267,11 @@ def solve(
     steps, nodes = len(loads.table), len(pipes.parents) + 1
     totals, by_pipe = np.zeros((steps, TOTALS)), np.zeros((2, nodes - 1))
     states = np.zeros((SHOWN if detail else 0, steps, nodes))
-    _run(
-        pipes, loads, physics, (np.zeros((_ROWS, nodes)), np.zeros(nodes), by_pipe), totals, states
-    )
+    work = np.zeros((_ROWS, nodes)), np.zeros(nodes), by_pipe
+    arguments = pipes, loads, physics, work, totals, states
+    try:
+        _run(*arguments)
+    except Exception:  # a damaged cache fails in any way, before anything has run
+        _run.recompile()  # which empties it
+        _run(*arguments)
     return totals, by_pipe, states

@@ -15,10 +15,10 @@ from shapely.errors import ShapelyError
 from shapely.geometry import mapping, shape
 
 from sizing_ga.errors import InputError
+from sizing_ga.errors.wording import first_few
 from sizing_ga.series.numbers import MISSING, AmbiguousMark, evident_mark, parse_numbers
 from sizing_ga.series.rows import Rows, read_rows
 from sizing_ga.series.text import decode, read_bytes
-from sizing_ga.series.wording import first_few
 
 DEGREES, METRES = "EPSG:4326", "metres"
 Source = str | os.PathLike[str] | pd.DataFrame

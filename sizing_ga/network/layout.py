@@ -13,9 +13,9 @@ import shapely
 from numpy.typing import NDArray
 
 from sizing_ga.errors import InputError
+from sizing_ga.errors.wording import first_few
 from sizing_ga.network.layers import Feature
 from sizing_ga.network.site import Site
-from sizing_ga.series.wording import first_few
 
 Spot = tuple[float, float]  # rounded to the millimetre, so that it can name a node
 _GAP = 1.0  # m; a line that ends this near another is meant to meet it

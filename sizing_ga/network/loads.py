@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sizing_ga.errors import InputError
-from sizing_ga.series.wording import first_few, suggest
+from sizing_ga.errors.wording import first_few, suggest
 from sizing_ga.system import Array
 
 Demand = pd.Series | pd.DataFrame | None
@@ -51,10 +51,10 @@ class Load:
 @functools.cache
 def standard_profile() -> pd.Series:
     """MW per MWh a year: BDEW's profile of flats, on the test reference year of Potsdam."""
-    from sizing_ga.example.town import potsdam_air
-    from sizing_ga.weather import standard_heat
+    from sizing_ga.weather import potsdam, standard_heat
 
-    return standard_heat(potsdam_air(), yearly=1.0, profile="MFH")
+    air = pd.Series(potsdam.potsdam_weather()[0], potsdam.TIME)
+    return standard_heat(air, yearly=1.0, profile="MFH")
 
 
 def make_load(

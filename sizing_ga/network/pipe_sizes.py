@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from sizing_ga.errors import InputError
+from sizing_ga.errors.wording import first_few
 from sizing_ga.network.assumptions import HEAT_CAPACITY, Assumptions
 from sizing_ga.network.kernel import LAMINAR_BELOW, Physics, Pipes, density, viscosity
 from sizing_ga.network.layout import Tree
 from sizing_ga.network.loads import Load
-from sizing_ga.series.wording import first_few
 from sizing_ga.system import Array
 
 # DN by nominal pipe size in inches; from 4 inches on, DN is 25 times that.

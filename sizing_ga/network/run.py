@@ -80,7 +80,7 @@ class NetworkRun:
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Write the tables, GeoJSON and plots. Other results there are refused unless told."""
-        from sizing_ga.network.saving import save_run
+        from sizing_ga.network import save_run
 
         return save_run(self, Path(folder), overwrite=overwrite)
 

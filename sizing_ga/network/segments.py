@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from sizing_ga.errors import InputError
+from sizing_ga.errors.wording import suggest
 from sizing_ga.network import kernel
 from sizing_ga.network.design import Network
 from sizing_ga.network.loads import Load
 from sizing_ga.network.run import doubts
-from sizing_ga.series.wording import suggest
 from sizing_ga.system import Array
 
 MOST_LAYOUTS = 32

@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 
 from sizing_ga.errors import InputError
+from sizing_ga.errors.wording import first_few
 from sizing_ga.network.assumptions import ground_named
 from sizing_ga.network.layers import DEGREES, METRES, Feature, Layer
-from sizing_ga.series.wording import first_few
 from sizing_ga.system import Array
 
 _FARTHEST = 50_000.0  # m from the middle of the buildings

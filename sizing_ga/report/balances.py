@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sizing_ga.assets import private_buses
+from sizing_ga.accounting.assets import private_buses
 from sizing_ga.errors import InputError
 from sizing_ga.report.style import ALERT, COLOURS
 from sizing_ga.system import HEAT, Array, Bus, Operation, System
 
 if TYPE_CHECKING:
+    from sizing_ga.accounting.result import Result
     from sizing_ga.case import Case
-    from sizing_ga.result import Result
 
 HATCHES = (None, "////", "....", "xxxx")
 _NOISE = 1e-6  # share of peak demand below which a flow is rounding

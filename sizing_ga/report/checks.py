@@ -9,7 +9,7 @@ import pandas as pd
 
 from sizing_ga.errors import InputError
 from sizing_ga.files import read_text
-from sizing_ga.verification import MODES
+from sizing_ga.runs.verification import MODES
 
 _FIGURES = ("annual_cost", "emissions_t", "lpsp")
 _NUMBERS = (*_FIGURES, *(f"{m}_{key}" for m in MODES for key in ("gap", "annual_cost", "bound")))

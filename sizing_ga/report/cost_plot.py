@@ -12,8 +12,8 @@ from sizing_ga.report.style import BESIDE, LITERAL, label, legend, new_figure, p
 from sizing_ga.report.titles import category_title
 
 if TYPE_CHECKING:
+    from sizing_ga.accounting.result import Result
     from sizing_ga.case import Case
-    from sizing_ga.result import Result
 
 
 def plot_costs(case: "Case", result: "Result", *, ax: Axes | None = None) -> Axes:

@@ -23,8 +23,8 @@ from sizing_ga.report.titles import category_title, indicator_title
 from sizing_ga.system import HEAT, Array, System
 
 if TYPE_CHECKING:
+    from sizing_ga.accounting.result import Result
     from sizing_ga.case import Case
-    from sizing_ga.result import Result
 
 _WEEK_HOURS = 168
 _EMPTY = 1e-6  # share of a store's size that is rounding

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sizing_ga.assets import private_buses
+from sizing_ga.accounting.assets import private_buses
 from sizing_ga.report.balances import asset_looks
 from sizing_ga.report.style import ALERT
 from sizing_ga.system import Flow, Operation, System

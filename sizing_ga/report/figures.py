@@ -15,9 +15,9 @@ from sizing_ga.report.titles import front_axes
 if TYPE_CHECKING:
     import pandas as pd
 
+    from sizing_ga.accounting.result import Result
     from sizing_ga.case import Case
-    from sizing_ga.reliability.stressing import Stress
-    from sizing_ga.result import Result
+    from sizing_ga.runs.stressing import Stress
     from sizing_ga.search import Front
 
 

@@ -7,10 +7,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 
+from sizing_ga.accounting.shortages import NO_UNMET_HEAT
 from sizing_ga.report.floor_curves import FLOOR_TITLE, floor_curves
 from sizing_ga.report.style import ALERT, LITERAL, label, legend, new_figure, plain_numbers
 from sizing_ga.report.titles import figure_titles, front_axes
-from sizing_ga.shortages import NO_UNMET_HEAT
 
 if TYPE_CHECKING:
     from sizing_ga.search import Front

@@ -15,8 +15,8 @@ from sizing_ga.report.search_plots import plot_convergence, plot_sizes
 from sizing_ga.report.style import new_figure
 
 if TYPE_CHECKING:
+    from sizing_ga.accounting.result import Result
     from sizing_ga.case import Case
-    from sizing_ga.result import Result
     from sizing_ga.search import Front
 
 

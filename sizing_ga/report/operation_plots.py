@@ -13,8 +13,8 @@ from sizing_ga.report.style import ALERT, BESIDE, label, legend, new_figure, pla
 from sizing_ga.system import HEAT, Array, System
 
 if TYPE_CHECKING:
+    from sizing_ga.accounting.result import Result
     from sizing_ga.case import Case
-    from sizing_ga.result import Result
 
 _DETAIL_DAYS = 31  # single steps blur into a band over any longer span
 

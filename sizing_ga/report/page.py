@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from sizing_ga.accounting.shortages import NO_UNMET_HEAT
 from sizing_ga.report.assumptions import assumptions, foresight_note
 from sizing_ga.report.floor_curves import FLOOR_TITLE, floor_curves
 from sizing_ga.report.packing import Packet
 from sizing_ga.report.titles import figure_titles, front_axes
-from sizing_ga.shortages import NO_UNMET_HEAT
-from sizing_ga.verification import MODES
+from sizing_ga.runs.verification import MODES
 
 if TYPE_CHECKING:
     from sizing_ga.search import Front

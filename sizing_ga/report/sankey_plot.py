@@ -11,8 +11,8 @@ from sizing_ga.report.sankey import lay_out
 from sizing_ga.report.style import LITERAL, new_figure
 
 if TYPE_CHECKING:
+    from sizing_ga.accounting.result import Result
     from sizing_ga.case import Case
-    from sizing_ga.result import Result
 
 _HALF_BOX = 0.03  # of the distance between columns
 _BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 1}

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from sizing_ga.accounting.shortages import NO_UNMET_HEAT
 from sizing_ga.errors import InputError
 from sizing_ga.report.balances import asset_looks
 from sizing_ga.report.style import BESIDE, COLOURS, label, legend, new_figure, plain_numbers
 from sizing_ga.report.titles import figure_titles, front_axes
-from sizing_ga.shortages import NO_UNMET_HEAT
 
 if TYPE_CHECKING:
     from sizing_ga.search import Front

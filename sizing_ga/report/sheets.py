@@ -9,7 +9,7 @@ from sizing_ga.report.assumptions import assumptions
 from sizing_ga.report.titles import figure_titles, indicator_title
 
 if TYPE_CHECKING:
-    from sizing_ga.result import Result
+    from sizing_ga.accounting.result import Result
     from sizing_ga.search import Front
 
 

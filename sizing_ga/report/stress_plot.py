@@ -10,7 +10,7 @@ from sizing_ga.report.style import ALERT, COLOURS, label, new_figure
 
 if TYPE_CHECKING:
     from sizing_ga.case import Case
-    from sizing_ga.reliability.stressing import Stress
+    from sizing_ga.runs.stressing import Stress
 
 
 def plot_stress(case: "Case", stress: "Stress | pd.DataFrame", *, ax: Axes | None = None) -> Axes:

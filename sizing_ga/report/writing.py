@@ -9,20 +9,20 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from sizing_ga.errors import InputError, SolveError
-from sizing_ga.files import check_writable_file, write_atomically
-from sizing_ga.folder import PAGE, VERIFY, is_report, load_front
+from sizing_ga.files import Inputs, check_output, check_writable_file, write_atomically
 from sizing_ga.report.checks import latest_checks, read_checks
 from sizing_ga.report.design_content import DesignContent
 from sizing_ga.report.packing import Packet
 from sizing_ga.report.page import page_text
 from sizing_ga.report.sheets import Sheets
 from sizing_ga.report.workbook import write_workbook
-from sizing_ga.simulation.designs import read_design
+from sizing_ga.runs.folder import PAGE, VERIFY, inputs_of, is_report, load_front
+from sizing_ga.runs.verification import chosen_rows
 from sizing_ga.simulation.ensemble import Ensemble
-from sizing_ga.verification import chosen_rows
+from sizing_ga.simulation.simulating import read_design
 
 if TYPE_CHECKING:
-    from sizing_ga.result import Result
+    from sizing_ga.accounting.result import Result
     from sizing_ga.search import Front
 
 _BUDGET = 14_000_000  # bytes of designs' data, up to which every design gets every step
@@ -63,15 +63,18 @@ def write_and_warn(
     progress: Callable[[int, int], None] | None,
 ) -> tuple[Path, list[str]]:
     """The page, and the warnings at its top."""
-    source = "checks"
+    source, inputs = "checks", Inputs()
     if isinstance(front, str | os.PathLike):
         folder, front = Path(front), load_front(front)
+        inputs = inputs_of(front)
         path = _default_page(folder) if path is None else path
         if checks is None:
             checks, source = read_checks(folder / VERIFY), str(folder / VERIFY)
     if path is None:
         raise InputError("path: a Front has no folder; give the page's path, such as report.html")
-    problems = [*_refusals(Path(path), ".html"), *(_refusals(Path(xlsx), ".xlsx") if xlsx else ())]
+    inputs += front.case._files
+    problems = list(_refusals(Path(path), ".html", inputs))
+    problems += _refusals(Path(xlsx), ".xlsx", inputs) if xlsx else ()
     if problems:
         raise InputError(problems)
     checks = latest_checks(checks, front.table, source)
@@ -144,10 +147,10 @@ def _disagreements(front: "Front", row: int, result: "Result") -> Iterator[str]:
             )
 
 
-def _refusals(path: Path, ending: str) -> Iterator[str]:
+def _refusals(path: Path, ending: str, inputs: Inputs) -> Iterator[str]:
     if path.suffix.lower() != ending:
         yield f"{path}: has the wrong ending; give a name that ends in {ending}"
     try:
-        check_writable_file(path)
+        check_output(path, inputs)
     except InputError as error:
         yield from error.problems

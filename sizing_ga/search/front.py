@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from sizing_ga.accounting.floor import Floor
 from sizing_ga.case import Case
-from sizing_ga.floor import Floor
 from sizing_ga.search.goals import Goals, score
 from sizing_ga.system import Array
 

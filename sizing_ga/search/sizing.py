@@ -27,8 +27,8 @@ from sizing_ga.search.settings import DESCENT, NSGA2, Settings
 from sizing_ga.search.space import Space
 from sizing_ga.search.stages import Stages
 from sizing_ga.search.tasks import Rows
-from sizing_ga.simulation.designs import Sizes, read_design
 from sizing_ga.simulation.ensemble import Ensemble, Foresight
+from sizing_ga.simulation.simulating import Sizes, read_design
 from sizing_ga.simulation.simulator import CARBON_WEIGHT
 from sizing_ga.system import Array
 

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from sizing_ga.designs import catalogue_entries, in_choices, members, step_range
-from sizing_ga.economics import yearly_cost
+from sizing_ga.accounting.economics import yearly_cost
 from sizing_ga.search.toys import peak_sizes, smallest_built
 from sizing_ga.system import Array, Choice, Investment, Size, System
+from sizing_ga.system.allowed_sizes import catalogue_entries, in_choices, members, step_range
 
 _HALF = 0.499  # gives the first and the last alternative as much of a gene as the others
 WEIGHT_RANGE = 30  # times the weight at which carbon counts as much as money

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from sizing_ga.designs import catalogue_entries
 from sizing_ga.simulation.topology import reach
 from sizing_ga.system import Array, Size, System
+from sizing_ga.system.allowed_sizes import catalogue_entries
 
 DEFAULT_SHARE = 0.005  # of the peak that a size serves
 WORTH = 1e-3  # of the annual cost: plant that saves more is no toy, however small

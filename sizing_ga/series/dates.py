@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sizing_ga.errors import InputError
-from sizing_ga.series.wording import first_few
+from sizing_ga.errors.wording import first_few
 
 Ticks = NDArray[np.int64]
 SECOND = 1_000_000

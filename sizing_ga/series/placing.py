@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from sizing_ga.errors import InputError
+from sizing_ga.errors.wording import first_few
 from sizing_ga.series import dates, zones
 from sizing_ga.series.dates import DAY, HOUR, Ticks
 from sizing_ga.series.limits import MOST_STEPS
 from sizing_ga.series.reader import Reading
-from sizing_ga.series.wording import first_few
 from sizing_ga.system import Array
 
 Span = tuple[int, int]

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from sizing_ga.errors import InputError
+from sizing_ga.errors.wording import first_few
 from sizing_ga.series import dates, zones
 from sizing_ga.series.dates import DAY, NONE, Stamps, Ticks
 from sizing_ga.series.formats import Format, recognise
@@ -22,7 +23,6 @@ from sizing_ga.series.rows import read_rows
 from sizing_ga.series.stamps import NOMINAL_YEAR, Times, find_times
 from sizing_ga.series.table import Table, find_table
 from sizing_ga.series.timeline import Timeline, build_timeline
-from sizing_ga.series.wording import first_few
 from sizing_ga.system import Array
 
 _T = TypeVar("_T")

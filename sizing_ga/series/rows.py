@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from sizing_ga.errors import InputError
+from sizing_ga.errors.wording import suggest
 from sizing_ga.series.limits import MOST_BYTES, MOST_CELLS, MOST_ROWS
 from sizing_ga.series.text import decode, read_bytes, unpack
-from sizing_ga.series.wording import suggest
 
 Row = tuple[str, ...]  # the garbage collector passes over tuples of text, but rescans lists
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}

@@ -7,11 +7,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 from sizing_ga.errors import InputError
+from sizing_ga.errors.wording import first_few, suggest
 from sizing_ga.series.dates import STAMP
 from sizing_ga.series.header_units import is_unit, split_unit
 from sizing_ga.series.numbers import MISSING, is_figure
 from sizing_ga.series.rows import Row, Rows
-from sizing_ga.series.wording import first_few, suggest
 
 _LISTED = 40
 

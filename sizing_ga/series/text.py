@@ -9,8 +9,8 @@ import zlib
 from pathlib import Path, PurePosixPath
 
 from sizing_ga.errors import InputError
+from sizing_ga.errors.wording import suggest
 from sizing_ga.series.limits import MOST_BYTES
-from sizing_ga.series.wording import suggest
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

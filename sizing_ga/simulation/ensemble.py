@@ -13,15 +13,15 @@ import numpy as np
 import pandas as pd
 
 from dispatch import Outlook, Totals
+from sizing_ga.accounting.expectation import expected_result
+from sizing_ga.accounting.result import Result, summarise
 from sizing_ga.case import Case
 from sizing_ga.errors import InputError
-from sizing_ga.expectation import expected_result
-from sizing_ga.result import Result, summarise
 from sizing_ga.simulation.simulator import Evaluation, Simulator
 from sizing_ga.system import HEAT, Array, System
 
 if TYPE_CHECKING:
-    from sizing_ga.reliability.years import Year
+    from sizing_ga.uncertainty.years import Year
 
 PERFECT, NONE = "perfect", "none"
 Foresight = float | str
@@ -84,7 +84,7 @@ class Ensemble:
         self.years: Sequence[Year] = ()
         system = case.system
         if stressed or case.years or case.failures:
-            from sizing_ga.reliability.years import declared_years, design_year, weighting_of
+            from sizing_ga.uncertainty.years import declared_years, design_year, weighting_of
 
             system = design_year(case, whole=not (stressed or case.years))
             self.years = () if stressed else declared_years(case)

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sizing_ga.errors import InputError
-from sizing_ga.suppliers import main_output, offers_to
 from sizing_ga.system import HEAT, Flow, Hourly, Store, System
+from sizing_ga.system.suppliers import main_output, offers_to
 
 _JUST_UNDER = 1e-4
 # Places in the heat order outweigh those of other carriers, which outweigh real costs.

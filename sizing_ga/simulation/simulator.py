@@ -9,12 +9,12 @@ import pandas as pd
 
 import dispatch
 from dispatch import Outlook
-from sizing_ga.economics import capacity_cost
+from sizing_ga.accounting.economics import capacity_cost
 from sizing_ga.errors import InputError, SolveError
-from sizing_ga.simulation.lowering import lower
+from sizing_ga.simulation.engine_input import lower
 from sizing_ga.simulation.priority import priorities
-from sizing_ga.suppliers import refill_price
 from sizing_ga.system import HEAT, Array, Flow, Operation, System
+from sizing_ga.system.suppliers import refill_price
 
 RULES = ("guide_curves", "priority")
 FIGURES = ("lcoh", "emissions_t", "lpsp", "annual_cost")

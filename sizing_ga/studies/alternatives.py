@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from sizing_ga.case import Case
-from sizing_ga.designs import catalogue_entries, in_choices, step_range
 from sizing_ga.errors import InputError, SolveError
 from sizing_ga.studies.parameters import whole_number
 from sizing_ga.studies.running import Options, run_listed, within_folder
@@ -17,6 +16,7 @@ from sizing_ga.studies.scenarios import Scenario, listed
 from sizing_ga.studies.study import OK
 from sizing_ga.studies.variants import open_sizes
 from sizing_ga.system import Size
+from sizing_ga.system.allowed_sizes import catalogue_entries, in_choices, step_range
 
 _ROUNDS = 10
 _AIM = 0.99  # of the extra cost allowed, so that a good guess lands inside

@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 
 from sizing_ga import units
+from sizing_ga.accounting.result import Result
 from sizing_ga.case import Case
-from sizing_ga.economics import annuity
 from sizing_ga.errors import InputError, SolveError
-from sizing_ga.result import Result
-from sizing_ga.simulation.designs import Sizes, simulate
 from sizing_ga.simulation.ensemble import Foresight
+from sizing_ga.simulation.simulating import Sizes, simulate
 from sizing_ga.studies.parameters import as_number, read_span, stated, unmet_price_of, whole_number
 from sizing_ga.studies.tasks import NO_SHORTAGE, figures_of, shortages, unmet_mwh
 from sizing_ga.studies.variants import fitted, fixed_sizes, pins_in
 from sizing_ga.system import Array
+from sizing_ga.system.annuity import annuity
 
 _MOST_YEARS = 200
 _SMALL_SAVING = 0.01  # of the annual cost: a few times the dispatch rule's gap

@@ -14,8 +14,8 @@ from typing import Any, TypedDict
 from sizing_ga.case import Case
 from sizing_ga.errors import InputError
 from sizing_ga.files import csv_text, write_atomically
-from sizing_ga.simulation.designs import Sizes, read_design
 from sizing_ga.simulation.ensemble import Foresight, read_foresight
+from sizing_ga.simulation.simulating import Sizes, read_design
 from sizing_ga.simulation.simulator import CARBON_WEIGHT
 from sizing_ga.studies.parameters import as_number, entry_at, whole_number
 from sizing_ga.studies.scenarios import Scenario, Scenarios, block_of, listed, scenarios_of

@@ -14,7 +14,7 @@ from sizing_ga.case import Case
 from sizing_ga.case.overrides import as_text
 from sizing_ga.case.study_block import StudyBlock
 from sizing_ga.errors import InputError
-from sizing_ga.simulation.designs import Sizes
+from sizing_ga.simulation.simulating import Sizes
 from sizing_ga.studies.parameters import read_span
 from sizing_ga.technologies.parameters import Scope
 

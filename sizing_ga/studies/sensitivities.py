@@ -9,7 +9,7 @@ import pandas as pd
 
 from sizing_ga.case import Case
 from sizing_ga.errors import InputError
-from sizing_ga.simulation.designs import Sizes
+from sizing_ga.simulation.simulating import Sizes
 from sizing_ga.studies.parameters import Span, as_number, read_span, whole_number
 from sizing_ga.studies.running import Options, run_listed
 from sizing_ga.studies.scenarios import MOST_SCENARIOS, Scenario, listed

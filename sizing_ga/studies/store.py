@@ -14,17 +14,21 @@ from sizing_ga.case import Case
 from sizing_ga.case.networks import map_hashes
 from sizing_ga.case.snapshot import write_snapshot
 from sizing_ga.errors import InputError
-from sizing_ga.files import check_writable_folder, json_text, read_text, write_atomically
-from sizing_ga.folder import CASE, PROGRAM, file_digest, snapshot_files
+from sizing_ga.files import (
+    check_expendable,
+    check_writable_folder,
+    json_text,
+    read_text,
+    write_atomically,
+)
+from sizing_ga.files.guard import PROGRAM, STUDY_PARTS
+from sizing_ga.runs.folder import CASE, file_digest, snapshot_files
 from sizing_ga.studies.scenarios import Scenario
 from sizing_ga.studies.tasks import Outcome
 from sizing_ga.studies.workers import Failure
 
 FORMAT = 1
-RECORD, TABLE, WORKBOOK = "study.json", "table.csv", "study.xlsx"
-_SCENARIOS, _SNAPSHOT = "scenarios", "snapshot"
-ANALYSES = ("regression", "regret", "sensitivity", "near-optimal", "appraisal", "stages")
-_OURS = (TABLE, WORKBOOK, *ANALYSES, _SCENARIOS, _SNAPSHOT)
+RECORD, TABLE, WORKBOOK, *_, _SCENARIOS, _SNAPSHOT = STUDY_PARTS
 
 
 class Entry(BaseModel):
@@ -109,7 +113,7 @@ class Store:
         """Start the study here, or accept the folder as an earlier run of the very same one."""
         folder = self.folder
         check_writable_folder(folder)
-        taken = [name for name in _OURS if os.path.lexists(folder / name)]
+        taken = [name for name in STUDY_PARTS[1:] if os.path.lexists(folder / name)]
         if not os.path.lexists(folder / RECORD):
             if taken:
                 raise InputError(
@@ -118,6 +122,8 @@ class Store:
                     for name in taken
                 )
         elif (earlier := read_record(folder)) and overwrite:
+            # A snapshot that serves as the case is written back as it was read.
+            check_expendable((folder / name for name in taken if name != _SNAPSHOT), case._files)
             for name in taken:
                 _remove(folder / name)
         elif fault := self._difference(earlier):

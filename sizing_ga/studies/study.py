@@ -13,9 +13,9 @@ import pandas as pd
 
 from sizing_ga.case import Case, load_case
 from sizing_ga.errors import InputError
-from sizing_ga.folder import CASE, load_front
+from sizing_ga.errors.wording import suggest
+from sizing_ga.runs.folder import CASE, load_front
 from sizing_ga.search import Front
-from sizing_ga.series.wording import suggest
 from sizing_ga.studies.parameters import as_number
 from sizing_ga.studies.store import Checkpoint, Record, Store, read_record
 from sizing_ga.studies.variants import variant

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import sizing_ga
+from sizing_ga.accounting.result import Result
 from sizing_ga.case import Case
 from sizing_ga.errors import SolveError
-from sizing_ga.result import Result
 from sizing_ga.search.goals import choose_goals
 from sizing_ga.simulation.simulator import CARBON_WEIGHT, figure_names
 from sizing_ga.studies.variants import fitted, fixed_sizes
@@ -102,6 +102,7 @@ def run_scenario(
 
 
 def _files_of(front: "sizing_ga.Front") -> dict[str, bytes]:
+    """A scenario's result folder has its plot, so it is saved as a user's script would."""
     with tempfile.TemporaryDirectory(prefix="sizing-ga-") as name:
         folder = sizing_ga.save_front(front, Path(name))
         return {

@@ -7,12 +7,12 @@ from typing import Any
 
 from sizing_ga.case import Case
 from sizing_ga.case.schema import CaseFile
-from sizing_ga.designs import allows_zero, in_choices
 from sizing_ga.errors import InfeasibleCase, InputError
-from sizing_ga.series.wording import suggest
+from sizing_ga.errors.wording import suggest
 from sizing_ga.studies.parameters import as_number, stated
 from sizing_ga.studies.scenarios import Scenario
 from sizing_ga.system import Choice, Size, System
+from sizing_ga.system.allowed_sizes import allows_zero, in_choices
 from sizing_ga.technologies import REGISTRY
 from sizing_ga.units import parse_size
 

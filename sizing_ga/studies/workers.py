@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
@@ -74,20 +75,26 @@ def _attempt(task: Task, threads: int) -> Any:
 
 def _in_process(number: int, task: Task, parent: int) -> tuple[int, Any]:
     if os.getpid() != parent:  # joblib stays in the caller where it cannot start processes
-        _end_with_parent()
+        _end_with(parent)
     return number, _attempt(task, 1)
 
 
 @cache
-def _end_with_parent() -> None:
-    """A study that is killed cannot stop its workers, so they watch for that themselves."""
+def _end_with(parent: int) -> None:
+    """A study that is killed cannot stop its workers, so they watch for that themselves.
 
-    def watch(parent: int) -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
+    On Windows a process keeps its parent's number for ever, so the parent itself is asked.
+    """
+    import psutil
+
+    def watch() -> None:
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(1)
         os._exit(1)
 
-    threading.Thread(target=watch, args=(os.getppid(),), daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _on_processes(numbers: Sequence[int], make: Callable[[int], Task], cores: int) -> Results:

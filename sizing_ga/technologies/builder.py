@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from sizing_ga.errors import InputError
-from sizing_ga.series.axis import Axis
 from sizing_ga.system import HEAT, POWER, Array, Bus, Choice, Flow, Hourly, Size, Store, System
+from sizing_ga.system.axis import Axis
 from sizing_ga.technologies.markets import Fuel, Grid, Market
 from sizing_ga.technologies.parameters import HYDROGEN
 from sizing_ga.technologies.technology import Owned, Technology

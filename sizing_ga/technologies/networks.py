@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
-from sizing_ga.economics import annuity
 from sizing_ga.errors import InputError
 from sizing_ga.system import HEAT, POWER, Array, Choice, Hourly, Investment, Size
+from sizing_ga.system.annuity import annuity
 from sizing_ga.technologies.builder import AssetBuilder
 from sizing_ga.technologies.parameters import (
     NameIn,

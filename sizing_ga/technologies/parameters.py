@@ -12,8 +12,8 @@ from pydantic_core import core_schema
 
 from sizing_ga import units
 from sizing_ga.errors import InputError
+from sizing_ga.errors.wording import suggest
 from sizing_ga.series.reader import Column
-from sizing_ga.series.wording import suggest
 from sizing_ga.system import Hourly
 from sizing_ga.units import Unit
 

@@ -6,9 +6,9 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from sizing_ga.economics import annuity
 from sizing_ga.errors import InputError
 from sizing_ga.system import Investment, Size
+from sizing_ga.system.annuity import annuity
 from sizing_ga.technologies.parameters import Lifetime, Quantity, Schema, Scope
 
 _ROUNDING = 1e-9  # in steps: 0.3 / 0.1 falls just short of 3

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from sizing_ga.errors import InputError
-from sizing_ga.series.axis import HOURS_PER_YEAR, Axis
 from sizing_ga.system import Array
+from sizing_ga.system.axis import HOURS_PER_YEAR, Axis
 
 HOUR = pd.Timedelta(hours=1)
 # Series on different clocks, or without their leap day, miss a whole year by a little.

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sizing_ga.errors import InputError
-from sizing_ga.series.wording import suggest
+from sizing_ga.errors.wording import suggest
 from sizing_ga.system import Array
 from sizing_ga.weather._hours import Hours
 from sizing_ga.weather._ranges import check

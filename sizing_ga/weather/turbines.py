@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sizing_ga.errors import InputError
-from sizing_ga.series.wording import suggest
+from sizing_ga.errors.wording import suggest
 from sizing_ga.weather._hours import refuse_long_steps
 from sizing_ga.weather._ranges import check
 

@@ -13,7 +13,7 @@ from pytest import approx
 
 from dispatch import reference
 from dispatch.reference import Node, Plant, Store, dispatch
-from sizing_ga import audit
+from sizing_ga.accounting import audit
 from sizing_ga.milp.optimum import optimise
 from sizing_ga.system import Operation
 from tests.dispatch.one_node import as_system, random_node, sizes_of

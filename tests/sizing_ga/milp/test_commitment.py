@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from sizing_ga import audit
+from sizing_ga.accounting import audit
 from sizing_ga.milp import solve_milp
 from sizing_ga.milp.optimum import optimise
 from sizing_ga.milp.timeline import Timeline

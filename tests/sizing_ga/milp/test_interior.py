@@ -10,7 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from sizing_ga import InputError, SolveError, audit, solve_milp
+from sizing_ga import InputError, SolveError, solve_milp
+from sizing_ga.accounting import audit
 from sizing_ga.milp import interior, piqp_process
 from sizing_ga.milp.model import Model
 from sizing_ga.milp.optimum import optimise

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from sizing_ga import InputError, plot_dispatch, plot_front, plot_stores
+from sizing_ga.accounting.result import summarise
 from sizing_ga.milp.optimum import optimise
-from sizing_ga.result import summarise
 from sizing_ga.system import HEAT, Bus, Flow, Operation, Store, System
 from tests import systems
 

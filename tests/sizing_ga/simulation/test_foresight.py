@@ -8,8 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from sizing_ga import audit, load_case, simulate
-from sizing_ga.result import summarise
+from sizing_ga import load_case, simulate
+from sizing_ga.accounting import audit
+from sizing_ga.accounting.result import summarise
 from sizing_ga.simulation.simulator import Simulator
 from sizing_ga.system import Cap, Surprise
 from tests.casefiles import town, write_system

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sizing_ga import audit
+from sizing_ga.accounting import audit
+from sizing_ga.accounting.result import summarise
 from sizing_ga.milp.optimum import optimise
-from sizing_ga.result import summarise
 from sizing_ga.simulation.simulator import RULES, Simulator
 from tests.systems import as_case, build, plant, random_sizes, random_system, store
 

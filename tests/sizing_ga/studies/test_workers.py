@@ -1,5 +1,7 @@
 import json
 import os
+import subprocess
+import sys
 from functools import partial
 
 import pandas as pd
@@ -69,3 +71,18 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_table(local, tmp_path):
 def test_bad_options_are_refused(local, options):
     with pytest.raises(InputError, match=next(iter(options))):
         run_study(local[0], SCENARIOS, **options)
+
+
+def test_a_worker_ends_with_its_study_although_its_own_parent_never_changes():
+    """As on Windows. Here the study is no parent of the worker at all."""
+    study = subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE)
+    script = (
+        f"from sizing_ga.studies.workers import _end_with; _end_with({study.pid})\n"
+        "print(flush=True); input()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with study, subprocess.Popen([sys.executable, "-c", script], **pipes) as worker:
+        worker.stdout.readline()
+        assert worker.poll() is None
+        study.kill()
+        assert worker.wait(30) == 1

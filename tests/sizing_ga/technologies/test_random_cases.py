@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sizing_ga import audit, load_case, simulate, solve_milp
+from sizing_ga import load_case, simulate, solve_milp
+from sizing_ga.accounting import audit
 from sizing_ga.technologies import REGISTRY
 from tests.random_cases import largest_design, random_case
 

@@ -1,0 +1,1 @@
+"""A system and its working memory as the arrays that kernels read."""

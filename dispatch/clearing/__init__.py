@@ -1,0 +1,1 @@
+"""Merit order: what runs in each step at least cost, and what a store is offered."""

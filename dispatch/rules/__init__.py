@@ -1,0 +1,1 @@
+"""The rules that look beyond one step. docs/engine.md is the guide to changing one."""

@@ -1,0 +1,1 @@
+"""How yearly caps are kept."""

@@ -1,0 +1,1 @@
+"""When units with a minimum load run."""

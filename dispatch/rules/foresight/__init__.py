@@ -1,0 +1,1 @@
+"""How an operator who sees only some hours ahead plans."""

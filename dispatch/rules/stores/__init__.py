@@ -1,0 +1,1 @@
+"""When stores fill and empty: guide curves, and the priority rule."""

@@ -1,0 +1,1 @@
+"""The vector machinery on which kernels run. No rule is here, and changing one needs none of it."""

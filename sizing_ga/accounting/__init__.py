@@ -1,0 +1,1 @@
+"""Audit an operation, and work out its money, emissions and indicators, whichever engine ran it."""

@@ -1,1 +1,0 @@
-"""Years that have not happened yet: generated weather, failures, and designs tested on them."""

@@ -1,0 +1,1 @@
+"""Years that have not happened yet: generated weather, and failures."""
