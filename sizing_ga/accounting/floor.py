@@ -27,12 +27,15 @@ class Floor:
     """What `prove_floor` found.
 
     Attributes:
-        lines: One from each solve. The floor is the highest of them.
+        lines: One from each solve: no design's annual cost plus `carbon_price` (money per tonne)
+            times its emissions is below `least`. The floor is the highest of them.
         gaps: By row of the front, the share by which its annual cost lies above the floor. Only
             for designs with no unmet heat, or those with the least if there are none.
         max_lpsp: By carrier, the unmet share up to which the floor holds.
         notes: Why a gap may not be the design's fault.
-        seconds: The time taken.
+        seconds: The time taken, in seconds.
+        worst_gap: The largest of `gaps`; 0.01 is 1 %.
+        summary: One sentence that states the worst gap.
     """
 
     lines: tuple[Line, ...] = field(repr=False)
@@ -51,7 +54,14 @@ class Floor:
         return f"No design is more than {percent:g} % above the best possible at its emissions."
 
     def at(self, emissions_t: ArrayLike) -> Array:
-        """The annual cost below which no design lies that emits so many tonnes a year, or fewer."""
+        """The annual cost below which no design lies that emits so much, or less.
+
+        Args:
+            emissions_t: Tonnes of CO2 a year, as one number or an array.
+
+        Returns:
+            Money a year, in the case's currency and in the shape of `emissions_t`.
+        """
         return highest(self.lines, emissions_t)
 
 

@@ -25,8 +25,12 @@ class Result:
     """One design and how it ran. Totals are per year, in MWh, tonnes and the case's currency.
 
     Attributes:
+        annual_cost: Money a year: the annuities of capital and all running costs, less sales.
         lcoh: Annual cost per MWh of `heat_delivered`; infinite if none is.
-        lpsp: Unmet heat as a share of the heat demand that savings leave.
+        emissions_t: Tonnes of CO2 a year.
+        lpsp: Unmet heat as a share of the heat demand that savings leave, from 0 to 1.
+        heat_delivered: MWh a year of heat demand that is met.
+        sizes: Each size by name, in its base unit: MW, MWh, m2 or a share.
         lpsp_by_node: The same for each node with a heat demand.
         lpsp_by_carrier: The same for each other carrier with a demand.
         costs: Money by asset and category. Sales are negative, and all adds up to `annual_cost`.
@@ -40,6 +44,7 @@ class Result:
         hourly: Mean MW in each step: `FLOW@BUS` (negative where it draws), `BUS:demand` (before
             savings), `BUS:unmet`, `STORE:charge` and `STORE:discharge`. `STORE:level` is in MWh
             at the end of the step, and `FLOW:running` is the number of units that run.
+        warnings: Doubts about the case and this run. They are never raised or printed.
         foresight: The hours that the operator saw ahead, "perfect", or "none".
         years: If the case has `years` or `failures`, the figures of each run. Totals are then
             expected values, and `hourly` is of the run with the highest LPSP, marked `shown`.
@@ -67,7 +72,11 @@ class Result:
     _system: System | None = field(default=None, kw_only=True, repr=False)  # of the run shown
 
     def to_dict(self) -> dict[str, Any]:
-        """All but the hourly values, fit for strict JSON: what is not finite becomes None."""
+        """The result as plain data, fit for strict JSON.
+
+        Returns:
+            The figures and tables by attribute name, without `hourly`. What is not finite is None.
+        """
         runs = [] if self.years is None else self.years.to_dict("records")
         return {
             "annual_cost": json_number(self.annual_cost),

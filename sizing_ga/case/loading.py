@@ -43,8 +43,18 @@ def load_case(
 ) -> Case:
     """Read and validate a case file and its series.
 
-    `series` adds series by name, or stands in for their files. `overrides` changes entries by
-    dotted path, as `Case.with_changes` does. Raises `InputError` with every problem found.
+    Args:
+        path: The YAML case file.
+        series: pandas Series by name. Each adds a series, or stands in for the file of the entry
+            with that name, whose `unit` and other keys still apply.
+        overrides: New values by dotted path, as for `Case.with_changes`.
+
+    Returns:
+        The case, with its series in base units. Read its `warnings`.
+
+    Raises:
+        InputError: A file cannot be read, an entry is not valid, or no allowed design meets the
+            demand. Its `problems` list all that were found.
     """
     written = Document(Path(path))
     document = written.changed(overrides or {})

@@ -37,8 +37,13 @@ class SearchSettings:
 class Case:
     """A case file, validated and lowered to a system. `load_case` makes one.
 
-    `series` holds each series in its base unit, which `series_units` names. `inputs` gives the
-    SHA-256 of the case file and of each file that it names.
+    Attributes:
+        name: The case's `name`, or else that of its file without the ending.
+        currency: The code of the currency that all money is in, such as "EUR".
+        series: A column for each series in its base unit, indexed by the start of each step.
+        series_units: The base unit of each series, such as "MW", by name.
+        warnings: Doubts about entries that are valid. They are never raised or printed.
+        inputs: The SHA-256 of the case file and of each file that it names.
     """
 
     name: str
@@ -61,9 +66,17 @@ class Case:
         return f"<Case {self.name!r}: {len(self.system.sizes)} sizes, {self._axis.describe()}>"
 
     def with_changes(self, overrides: Mapping[str, Any]) -> "Case":
-        """A new, validated case with entries set by dotted path, or removed by None.
+        """A variant of the case. Only series that it lacks are read from files.
 
-        As in `{"fuels.gas.price": "50 EUR/MWh"}`. Only series that it lacks are read from files.
+        Args:
+            overrides: New values by dotted path, as in `{"fuels.gas.price": "50 EUR/MWh"}`. A bare
+                number is in the entry's base unit, and None removes the entry.
+
+        Returns:
+            A new, validated case. This one stays as it is.
+
+        Raises:
+            InputError: A path cannot be followed, or the changed case is not valid.
         """
         from sizing_ga.case.loading import change_case
 
@@ -86,9 +99,19 @@ class Case:
             )
 
     def during(self, start: Moment, end: Moment) -> "Case":
-        """The case from `start` up to, but without, `end`: ISO dates or step numbers.
+        """The case cut to a period. Its figures are still per year.
 
-        Dates without a UTC offset are on the series' local clock. Figures stay per year.
+        Args:
+            start: The first step, as an ISO date or a step number from 0. A date without a UTC
+                offset is on the series' local clock.
+            end: The first step that is left out, given in the same way.
+
+        Returns:
+            A new case with only those steps.
+
+        Raises:
+            InputError: The period cannot be read, is empty, lies outside the series, or has no heat
+                demand.
         """
         try:
             steps = self._axis.between(start, end)

@@ -36,10 +36,22 @@ def read_series(
     period: str | int | Mapping[str, Any] | None = None,
     **keys: Any,
 ) -> pd.Series:
-    """A column of a data file in its base unit, by the start of each step.
+    """Read one series from a data file, as an entry under a case's `series` would.
 
-    `keys` are those of a series entry, and `period` is as a case's. The result's `attrs` hold its
-    `unit`, which is "" if none is stated, and its `warnings`.
+    Args:
+        file: A text, xlsx or Parquet file, relative to the working folder.
+        column: A header, a position from 1, or a list of them to add up. Not needed if only one
+            column holds numbers.
+        period: The time to keep, as a case's: 2019, "2016-2018", or a mapping of `start` and `end`.
+        **keys: Other keys of a series entry, such as `unit`, `timezone` and `fill`; see
+            docs/series.md.
+
+    Returns:
+        The values in their base unit, such as MW or °C, by the start of each step. Its `attrs` hold
+        that `unit`, which is "" if none is stated, and its `warnings`.
+
+    Raises:
+        InputError: The file cannot be read as one series, or a key is not valid.
     """
     if "model" in keys:
         raise InputError(f"{_NAME}: model: only files are read; use sizing_ga.weather for a model")

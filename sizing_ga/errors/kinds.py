@@ -4,7 +4,11 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """Bad input. Each of `problems` names the file, the place and the cure."""
+    """Bad input.
+
+    Attributes:
+        problems: A message for each fault, which names the file, the place and the cure.
+    """
 
     def __init__(self, problems: str | Iterable[str]) -> None:
         self.problems = (problems,) if isinstance(problems, str) else tuple(problems)

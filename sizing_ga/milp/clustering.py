@@ -21,9 +21,18 @@ MOST_SEED = 2**32 - 1  # scikit-learn's
 def elbow_curve(case: "Case", *, max_days: int = 30, seed: int = 0) -> pd.DataFrame:
     """How much of the difference between days is lost with 1 to `max_days` typical days.
 
+    Args:
+        case: The case, from `load_case`.
+        max_days: The largest number of typical days to try.
+        seed: Of the k-means that groups the days.
+
     Returns:
         By `typical_days`: `wcss`, the within-cluster sum of squares of the series scaled from 0
         to 1, and `explained`, the share of one typical day's `wcss` that is gone.
+
+    Raises:
+        InputError: An option is not valid, the case has fewer days than `max_days` or steps that do
+            not divide a day, or the `typical-days` extra is not installed.
     """
     problems = [*count_problems("max_days", max_days, 1), *seed_problems(seed)]
     if problems:

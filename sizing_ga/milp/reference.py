@@ -28,10 +28,10 @@ class MilpResult(Result):
     """A result, and how near to the optimum it is proven to be.
 
     Attributes:
-        status: "optimal" if the gap is within 0.01 %. Else "time_limit" for the best solution
-            found by then, "feasible" if the method could prove no more, or "reduced" if the
-            sizes come from a reduced model, which proves nothing.
-        bound: No solution has a lower annual cost. Minus infinity if none was proven.
+        status: "optimal" if the gap is within 0.01 %, or 0.06 % with a power-law cost. Else
+            "time_limit" for the best solution found by then, "feasible" if the method could prove
+            no more, or "reduced" if the sizes come from a reduced model, which proves nothing.
+        bound: Money a year below which no solution lies. Minus infinity if none was proven.
         gap: (annual_cost - bound) / |annual_cost|.
         seconds: The time taken to build, solve and check.
         reduction: The reduced model's own figures, if there was one. All others are those of
@@ -52,6 +52,12 @@ class MilpResult(Result):
     shadow_prices: pd.Series | None = field(default=None, kw_only=True, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
+        """The result as plain data, fit for strict JSON.
+
+        Returns:
+            What `Result.to_dict` gives, with `status`, `bound`, `gap`, `seconds`, `solver`,
+            `shadow_prices` and any `reduction`.
+        """
         reduction = {} if self.reduction is None else {"reduction": asdict(self.reduction)}
         return super().to_dict() | {
             "status": self.status,
@@ -84,6 +90,7 @@ def solve_milp(
     """The design and operation with the least annual cost, over the case's years and failures.
 
     Args:
+        case: The case, from `load_case`.
         sizes: Sizes to pin, in MW and MWh or as text with a unit. The others are free.
         max_emissions: A ceiling in tonnes a year.
         max_lpsp: A ceiling on the unmet share of the heat demand, or ceilings by carrier. All
@@ -98,6 +105,9 @@ def solve_milp(
         coarse_hours: The length of the other steps of `masked`; 6 by default.
         solver: "piqp", "highs", or "auto" for PIQP on long series and HiGHS on short ones.
         jobs: Cores for branching on the investments of a long series, which uses two at most.
+
+    Returns:
+        The best design found, its yearly figures and operation, and its `gap` to the optimum.
 
     Raises:
         InputError: A size or an option is not valid.

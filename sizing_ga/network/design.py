@@ -30,11 +30,13 @@ class Network:
     """A branched network with its pipes and pumps sized. `design_network` makes one.
 
     Attributes:
-        length_m: Of trench, each metre of which holds a supply and a return pipe.
-        investment: The sum of `costs`, which are those of pipes, pumps and connections.
-        pump_kw: The electric rating of the plant's pump.
+        length_m: Metres of trench, each of which holds a supply and a return pipe.
+        investment: The sum of `costs`. It is in EUR, unless the assumptions give other money.
+        pump_kw: The electric rating of the plant's pump, in kW.
+        costs: The investment in `pipes`, `pumps` and `connections`.
         pipes: A row per trench, each after the one that feeds it.
-        buildings: A row per connected building.
+        buildings: A row per connected building, with its `annual_mwh`, `peak_kw` and `pipe`.
+        warnings: Doubts about the map and the pipes, such as a building with no demand.
     """
 
     length_m: float
@@ -54,10 +56,20 @@ class Network:
     def simulate(
         self, demand: Demand = None, *, feed_in: pd.DataFrame | None = None, detail: bool = False
     ) -> NetworkRun:
-        """Run it on `demand` and `feed_in` in MW, which are as in `design_network`.
+        """Work out the flows, temperatures and pressures of these pipes in each step.
 
-        Without them it runs on those it was designed for, or else on the standard profile.
-        `detail` keeps every pipe's state in every step, at 48 bytes each.
+        Args:
+            demand: MW, as for `design_network`. By default the demand and feed-in that it was
+                designed for, or else the standard profile of flats.
+            feed_in: MW, as for `design_network`. It needs a `demand` on the same steps.
+            detail: Keep every pipe's state in every step, at 48 bytes each.
+
+        Returns:
+            The yearly heat loss and pumping energy, and the totals of each step.
+
+        Raises:
+            InputError: `demand` or `feed_in` has bad values or steps, or does not fit the
+                buildings.
         """
         load = self._load if demand is None and feed_in is None else None
         names, annual = list(self.buildings.index), self.buildings["annual_mwh"].to_numpy()
@@ -91,11 +103,26 @@ def design_network(
 ) -> Network:
     """Lay out, size and price a network. docs/network.md gives the files and the assumptions.
 
-    Pipes follow the `streets`, or are the given `layout`, or else run straight between buildings.
-    `coordinates` is "degrees" or "metres", where the files do not tell. `demand` is in MW: a
-    column per building, or a total that is shared by `annual_mwh`. `feed_in` has a column of MW
-    for each building that makes heat, which meets its own demand first. With `demand`, pipes are
-    sized on its peak flows, and else on the buildings' `peak_kw` or `annual_mwh`.
+    Args:
+        buildings: A GeoJSON file, a table file or a DataFrame, with each building's place and
+            `annual_mwh`.
+        plant: Where the heat enters, as (x, y) or "X,Y" in the buildings' coordinates, longitude
+            first.
+        streets: Lines that pipes may follow. By default pipes run straight between buildings.
+        layout: The pipes themselves, in place of `streets`.
+        coordinates: "degrees" or "metres", where the files do not tell or tell wrongly.
+        demand: MW in each step: a column per building, or a total that is shared by `annual_mwh`.
+            Pipes are sized on its peak flows, or without it on `peak_kw` or `annual_mwh`.
+        feed_in: A column of MW for each building that makes heat, which meets its own demand first.
+            It needs a `demand` on the same steps.
+        assumptions: Figures to use in place of the defaults, by name, as in `{"supply_c": 80}`.
+
+    Returns:
+        The network with its pipes, pumps and investment, ready to `simulate`.
+
+    Raises:
+        InputError: A map, series or assumption is not valid, a building cannot be reached, or both
+            `streets` and `layout` are given.
     """
     problems: list[str] = []
 

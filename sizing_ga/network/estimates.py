@@ -26,10 +26,26 @@ def estimate_network(
     ground_c: float = 10.0,
     loss_w_m_k: float = 0.34,
 ) -> pd.Series:
-    """A distribution network from its trench length and the heat sold, in EUR and MWh a year.
+    """Estimate a distribution network without a map, from its length and the heat sold.
 
-    It follows section 9.1 of the four-neighbourhoods study, whose loss of 0.34 W/(m K) was
-    measured in Arnhem.
+    It follows section 9.1 of the four-neighbourhoods study.
+
+    Args:
+        length_m: Metres of trench.
+        annual_mwh: Heat sold, in MWh a year.
+        ground: "inner_city", "outer_city" or "park", which sets the cost per metre.
+        supply_c: The supply temperature, in °C.
+        ground_c: The temperature of the ground, in °C.
+        loss_w_m_k: W lost per metre of trench and K of supply above ground; 0.34 was measured in
+            Arnhem.
+
+    Returns:
+        `linear_density_mwh_m` (MWh a year per metre), the mean `diameter_mm`, the `investment` in
+        EUR, and `heat_loss_mwh` a year.
+
+    Raises:
+        InputError: A value is out of range, `ground` is unknown, `supply_c` is below `ground_c`, or
+            demand is so sparse that the mean pipe would be under 20 mm.
     """
     _check(
         ground,
@@ -65,9 +81,20 @@ def transmission_pipe(
     spread_k: float = 40.0,
     ground: str = "outer_city",
 ) -> pd.Series:
-    """Flow, diameter and investment in EUR, by equations 16 to 19 of the Sønderborg study.
+    """Size and price one transmission pipe, by equations 16 to 19 of the Sønderborg study.
 
-    The diameter is not rounded. The cost per metre is that of `estimate_network`.
+    Args:
+        heat_mw: The most heat that it carries, in MW.
+        length_m: Metres of trench.
+        velocity_m_s: The speed of the water at that load, in m/s.
+        spread_k: Supply less return temperature, in K.
+        ground: "inner_city", "outer_city" or "park", priced per metre as in `estimate_network`.
+
+    Returns:
+        `flow_kg_s`, `flow_m3_s`, `diameter_mm`, which is not rounded, and the `investment` in EUR.
+
+    Raises:
+        InputError: A value is out of range, or `ground` is unknown.
     """
     _check(
         ground,

@@ -39,9 +39,13 @@ _DETAIL = {
 
 @dataclass(frozen=True, eq=False)
 class NetworkRun:
-    """Totals are per year.
+    """How a network ran. `Network.simulate` makes one. Totals are per year.
 
     Attributes:
+        delivered_mwh: Heat that the buildings take, in MWh.
+        heat_loss_mwh: Heat lost in pipes and substations, in MWh.
+        pumping_mwh: Power that the pumps take, in MWh.
+        network: The network that was run.
         hourly: `plant_mw` (negative where the plant takes heat in) and `feed_in_mw`, which add up
             to `delivered_mw` and `heat_loss_mw`; `pumping_mw`; and `head_bar` at the plant.
         pipes: The network's table, with each trench's `heat_loss_mwh` and `peak_kg_s`.
@@ -49,6 +53,7 @@ class NetworkRun:
             highest head, above that of the plant's return.
         detail: If asked for, tables of steps by pipes. Temperatures are at a pipe's far end, and
             drops are from the plant to there.
+        warnings: Those of the network, and doubts about this run, such as overloaded pipes.
     """
 
     delivered_mwh: float
@@ -62,6 +67,11 @@ class NetworkRun:
     warnings: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
+        """The figures of the network and of this run as plain data, as in network.json.
+
+        Returns:
+            Its length, costs, yearly MWh, pump rating, highest head, assumptions and warnings.
+        """
         network = self.network
         return {
             "length_m": network.length_m,
@@ -79,7 +89,19 @@ class NetworkRun:
         }
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write the tables, GeoJSON and plots. Other results there are refused unless told."""
+        """Write the figures, tables, GeoJSON and plots. docs/network.md lists the files.
+
+        Args:
+            folder: Where to write; it is made if need be.
+            overwrite: Replace files of the same names that hold something else.
+
+        Returns:
+            The path of the folder.
+
+        Raises:
+            InputError: A file cannot be written, is one of the network's own maps, or holds
+                something else and `overwrite` is false.
+        """
         from sizing_ga.network import save_run
 
         return save_run(self, Path(folder), overwrite=overwrite)

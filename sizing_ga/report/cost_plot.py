@@ -17,7 +17,16 @@ if TYPE_CHECKING:
 
 
 def plot_costs(case: "Case", result: "Result", *, ax: Axes | None = None) -> Axes:
-    """Draw a bar per asset, split by category of cost. Sales lie left of zero."""
+    """Draw a bar of annual cost per asset, split by category. Sales lie left of zero.
+
+    Args:
+        case: The case that was run, for its name and currency.
+        result: What `simulate` or `solve_milp` returned for one design.
+        ax: The matplotlib axis to draw on; by default that of a new figure.
+
+    Returns:
+        The axis. Its `figure` can be saved.
+    """
     costs = result.costs[result.costs.ne(0).any(axis=1)]
     ax = ax or new_figure(10, 2.2 + 0.4 * len(costs)).add_subplot()
     places = np.arange(len(costs))

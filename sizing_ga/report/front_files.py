@@ -18,7 +18,17 @@ if TYPE_CHECKING:
 def save_front(front: "Front", folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
     """Write a front, its plot, the record of its run and a snapshot of its case to `folder`.
 
-    An earlier result there is refused unless `overwrite`. Other files are never touched.
+    Args:
+        front: What `size` or `load_front` returned.
+        folder: The result folder, which is made if need be. Other files in it are never touched.
+        overwrite: Replace an earlier result there, and remove its checks, floor and report.
+
+    Returns:
+        The path of the folder.
+
+    Raises:
+        InputError: The folder cannot be written, holds an earlier result and `overwrite` is false,
+            or holds a file of yours under a result's name.
     """
     return write_result(front, Path(folder), paint_here(front), overwrite=overwrite)
 

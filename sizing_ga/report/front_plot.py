@@ -21,6 +21,13 @@ def plot_front(front: "Front", *, ax: Axes | None = None) -> Axes:
 
     LPSP takes the place of emissions where only it is an objective. Money is the first of
     LCOH, annual cost and profit among the objectives. A proven floor is drawn as a dashed line.
+
+    Args:
+        front: What `size` or `load_front` returned.
+        ax: The matplotlib axis to draw on; by default that of a new figure.
+
+    Returns:
+        The axis. Its `figure` can be saved.
     """
     ax = ax or new_figure(8, 5.2).add_subplot()
     (x, y), titles = front_axes(front), figure_titles(front)

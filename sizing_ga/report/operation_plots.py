@@ -60,10 +60,24 @@ def plot_dispatch(
     node: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Stack what each asset gives to `carrier` against its demand, on `ax` or on a new figure.
+    """Stack the MW that each asset gives to a carrier against its demand, over time.
 
-    What is taken up, as by a charging store, lies below zero. One `node` shows what each pipe
-    brings and takes; all together show the pipes' losses. Spans over a month show daily means.
+    What is taken up, as by a charging store, lies below zero. Spans over 31 days show daily means.
+
+    Args:
+        case: The case that was run; for the result of a period, `case.during(start, end)`.
+        result: What `simulate` or `solve_milp` returned for one design.
+        carrier: The carrier to show, such as "heat" or "power".
+        node: One node, with what each pipe brings and takes; by default all, with the pipes'
+            losses.
+        ax: The matplotlib axis to draw on; by default that of a new figure.
+
+    Returns:
+        The axis. Its `figure` can be saved.
+
+    Raises:
+        InputError: The case has no such carrier, or the node has none of its own.
+        ValueError: The result covers other steps than the case.
     """
     system, operation = system_of(case, result), result.operation
     balance = balance_of(system, operation, carrier, node)
@@ -97,9 +111,20 @@ def plot_dispatch(
 
 
 def plot_stores(case: "Case", result: "Result", *, ax: Axes | None = None) -> Axes:
-    """Draw how full each store is, on `ax` or on a new figure.
+    """Draw each store's level over time, in % of its size.
 
-    Spans over a month show each day's mean, and its range as a band.
+    Spans over 31 days show each day's mean, and its range as a band.
+
+    Args:
+        case: The case that was run; for the result of a period, `case.during(start, end)`.
+        result: What `simulate` or `solve_milp` returned for one design.
+        ax: The matplotlib axis to draw on; by default that of a new figure.
+
+    Returns:
+        The axis. Its `figure` can be saved.
+
+    Raises:
+        ValueError: The result covers other steps than the case.
     """
     ax = ax or new_figure(11, 3).add_subplot()
     system, operation = system_of(case, result), result.operation
@@ -137,7 +162,22 @@ def plot_duration(
     node: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the load duration curve of `carrier`, over what supplies it at each level of load."""
+    """Draw the load duration curve of `carrier`, over what supplies it at each level of load.
+
+    Args:
+        case: The case that was run; for the result of a period, `case.during(start, end)`.
+        result: What `simulate` or `solve_milp` returned for one design.
+        carrier: The carrier to show, such as "heat" or "power".
+        node: One node; by default all together.
+        ax: The matplotlib axis to draw on; by default that of a new figure.
+
+    Returns:
+        The axis. Its `figure` can be saved.
+
+    Raises:
+        InputError: The case has no such carrier, or the node has none of its own.
+        ValueError: The result covers other steps than the case.
+    """
     system = system_of(case, result)
     balance = balance_of(system, result.operation, carrier, node)
     ax = ax or new_figure(10, 4.5).add_subplot()

@@ -22,6 +22,17 @@ def plot_sankey(case: "Case", result: "Result", *, ax: Axes | None = None) -> Ax
     """Draw the MWh a year that flow from sources through plant and carriers to uses.
 
     With several years or failures, they are of the run that `result.hourly` shows.
+
+    Args:
+        case: The case that was run; for the result of a period, `case.during(start, end)`.
+        result: What `simulate` or `solve_milp` returned for one design.
+        ax: The matplotlib axis to draw on; by default that of a new figure.
+
+    Returns:
+        The axis. Its `figure` can be saved.
+
+    Raises:
+        ValueError: The result covers other steps than the case.
     """
     sankey = lay_out(energy_flows(system_of(case, result), result.operation))
     ax = ax or new_figure(max(12, 1.9 * sankey.columns), 0.8 + sankey.height / 85).add_subplot()

@@ -19,7 +19,15 @@ _LOG_RATIO = 50  # between the largest sizes, as of a pit and a tank, that hides
 
 
 def plot_convergence(front: "Front", *, ax: Axes | None = None) -> Axes:
-    """Draw the front's hypervolume against the designs simulated."""
+    """Draw the front's hypervolume against the designs simulated.
+
+    Args:
+        front: What `size` or `load_front` returned.
+        ax: The matplotlib axis to draw on; by default that of a new figure.
+
+    Returns:
+        The axis. Its `figure` can be saved.
+    """
     ax = ax or new_figure(8, 4.2).add_subplot()
     history = front.history
     ax.plot(history["evaluations"], history["hypervolume"], color=COLOURS[0], marker="o", ms=3)
@@ -34,8 +42,18 @@ def plot_convergence(front: "Front", *, ax: Axes | None = None) -> Axes:
 def plot_sizes(front: "Front", *, unit: str | None = None, ax: Axes | None = None) -> Axes:
     """Draw each size that is measured in `unit` against emissions, or else against LPSP.
 
-    `unit` is by default MW, or the first size's if none is in MW. Against emissions, lines join
-    the designs with the least unmet heat, and the others are faint.
+    Against emissions, lines join the designs with the least unmet heat, and the others are faint.
+
+    Args:
+        front: What `size` or `load_front` returned.
+        unit: Such as "MW" or "MWh". By default "MW", or the first size's if none is in MW.
+        ax: The matplotlib axis to draw on; by default that of a new figure.
+
+    Returns:
+        The axis. Its `figure` can be saved.
+
+    Raises:
+        InputError: No size is in that unit.
     """
     system = front.case.system
     units = list(dict.fromkeys(size.unit for size in system.sizes))

@@ -14,7 +14,16 @@ if TYPE_CHECKING:
 
 
 def plot_stress(case: "Case", stress: "Stress | pd.DataFrame", *, ax: Axes | None = None) -> Axes:
-    """Unmet heat against LCOH: a point for each year of one design, or each design of a table."""
+    """Unmet heat against LCOH: a point for each year of one design, or each design of a table.
+
+    Args:
+        case: The case that was tested, for its name and currency.
+        stress: What `stress` returned: a `Stress`, or a table of designs.
+        ax: The matplotlib axis to draw on; by default that of a new figure.
+
+    Returns:
+        The axis. Its `figure` can be saved.
+    """
     ax = ax or new_figure(8, 5.2).add_subplot()
     if isinstance(stress, pd.DataFrame):
         lpsp = 100 * stress["lpsp"].to_numpy()

@@ -26,7 +26,20 @@ def _titled(name: str, currency: str) -> str:
 
 
 def plot_sweep(study: "Study", outcome: str, *, on: str, ax: "Axes | None" = None) -> "Axes":
-    """One column of a study's table against another, with the regression line if there is one."""
+    """One column of a study's table against another, with the regression line if there is one.
+
+    Args:
+        study: What `run_study` or `load_study` returned.
+        outcome: The column on the vertical axis, such as "lcoh".
+        on: The column on the horizontal axis, such as "fuels.gas.price".
+        ax: The matplotlib axis to draw on; by default that of a new figure.
+
+    Returns:
+        The axis. Its `figure` can be saved.
+
+    Raises:
+        InputError: `outcome` or `on` is no column of numbers in the table.
+    """
     from sizing_ga.report.style import ALERT, COLOURS, label, legend, new_figure, plain_numbers
     from sizing_ga.studies.study import numeric_column
 
@@ -52,7 +65,15 @@ def plot_sweep(study: "Study", outcome: str, *, on: str, ax: "Axes | None" = Non
 
 
 def plot_sensitivity(result: "Sensitivity", *, ax: "Axes | None" = None) -> "Axes":
-    """The tornado, or Morris's or Sobol's indices with their 95 % intervals."""
+    """The tornado, or Morris's or Sobol's indices with their 95 % intervals.
+
+    Args:
+        result: What `sensitivity` returned.
+        ax: The matplotlib axis to draw on; by default that of a new figure.
+
+    Returns:
+        The axis. Its `figure` can be saved.
+    """
     from sizing_ga.report.style import COLOURS, LITERAL, label, legend, new_figure, plain_numbers
 
     table = result.table.iloc[::-1].replace([np.inf, -np.inf], np.nan)
@@ -92,7 +113,15 @@ def plot_sensitivity(result: "Sensitivity", *, ax: "Axes | None" = None) -> "Axe
 
 
 def plot_regret(result: "Regret", *, ax: "Axes | None" = None) -> "Axes":
-    """The regret table, blank where a design does not serve."""
+    """The regret table, blank where a design does not serve.
+
+    Args:
+        result: What `regret` returned.
+        ax: The matplotlib axis to draw on; by default that of a new figure.
+
+    Returns:
+        The axis. Its `figure` can be saved.
+    """
     from sizing_ga.report.style import LITERAL, label, new_figure, plain_numbers
 
     table, count = result.table, len(result.table)
@@ -110,7 +139,16 @@ def plot_regret(result: "Regret", *, ax: "Axes | None" = None) -> "Axes":
 
 
 def plot_cash_flow(result: "Appraisal", *, currency: str = "", ax: "Axes | None" = None) -> "Axes":
-    """Each year's net cash flow, and the discounted sum so far."""
+    """Each year's net cash flow, and the discounted sum so far.
+
+    Args:
+        result: What `appraise` or `appraise_saving` returned.
+        currency: The currency to name in the labels, such as "EUR". Nothing is converted.
+        ax: The matplotlib axis to draw on; by default that of a new figure.
+
+    Returns:
+        The axis. Its `figure` can be saved.
+    """
     from sizing_ga.report.style import COLOURS, label, legend, new_figure
 
     ax, flow = ax or new_figure(8, 5.2).add_subplot(), result.cash_flow

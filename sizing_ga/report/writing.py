@@ -44,12 +44,19 @@ def write_report(
 
     Args:
         front: A Front, or a result folder.
-        path: The page; for a folder, by default its report.html.
+        path: The page, ending in .html. Required for a Front; for a folder, by default its
+            report.html.
         designs: Names or rows that keep every step even where the page cannot hold them for all
             designs. The named and the verified ones always do.
         checks: The table that `verify` returns; for a folder, by default its verify.csv.
         xlsx: Where to write the tables as a workbook too.
         progress: Called with the designs done and the designs in all.
+
+    Returns:
+        The path of the page.
+
+    Raises:
+        InputError: The folder, a path or a design is not valid, or `checks` are of another front.
     """
     return write_and_warn(front, path, designs, checks, xlsx, progress)[0]
 

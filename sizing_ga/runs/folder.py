@@ -149,7 +149,17 @@ def _read_floor(folder: Path) -> Floor | None:
 
 
 def load_front(folder: str | os.PathLike[str]) -> "Front":
-    """Reopen a result folder. It needs nothing outside the folder, and runs no code from it."""
+    """Reopen a result folder. It needs nothing outside the folder, and runs no code from it.
+
+    Args:
+        folder: A folder that `save_front` or `sizing-ga size` wrote.
+
+    Returns:
+        The front, with its case, and with its floor if one was proved.
+
+    Raises:
+        InputError: The folder holds no result, was edited or damaged, or has a newer format.
+    """
     return dataclasses.replace(read_front(Path(folder)), floor=_read_floor(Path(folder)))
 
 

@@ -40,13 +40,27 @@ class Stress:
     """One design over many years. Figures are means per year, unless said otherwise.
 
     Attributes:
+        lpsp: Unmet heat as a share of demand, from 0 to 1.
         lpsp_interval: The 95 % confidence interval of `lpsp`; NaN for one year.
+        lpsp_worst_year: The highest LPSP of any year.
+        lpsp_by_carrier: The unmet share of each other carrier with a demand.
         years_short: How many years have any unmet heat.
-        largest_shortfall_mw: The most heat that lacked in any step of any year.
-        longest_shortfall_hours: The longest unbroken shortfall of any year.
-        lcoh: Mean annual cost over mean heat delivered.
+        hours_short: Hours a year with unmet heat.
+        unmet_mwh: MWh of unmet heat a year.
+        largest_shortfall_mw: The most heat that lacked in any step of any year, in MW.
+        longest_shortfall_hours: The longest unbroken shortfall of any year, in hours.
+        lcoh: Mean annual cost over mean heat delivered, in money per MWh.
         lcoh_spread: The `min`, `p5`, `median`, `p95` and `max` of the years' own LCOH.
+        annual_cost: Money a year.
+        emissions_t: Tonnes of CO2 a year.
+        reinforcement: The capacity to add for the `target` LPSP: whether that is `met`, what is
+            `added` by size, its `added_cost` a year, and the `lpsp` and `annual_cost` with it.
+        sizes: The design that was run, by name, in base units such as MW and MWh.
+        years: How many years were run.
+        seed: Of the generated years and the failures.
+        method: Where the years came from: "daily", "bootstrap" or "measured".
         foresight: Hours, "perfect", or "none" under priority dispatch.
+        warnings: Doubts about the case and the test.
         by_year: A row of figures for each year.
     """
 
@@ -73,7 +87,11 @@ class Stress:
     by_year: pd.DataFrame = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """All but `by_year`, fit for strict JSON: what is not finite becomes None."""
+        """The outcome as plain data, fit for strict JSON.
+
+        Returns:
+            Every attribute but `by_year`, by name. What is not finite is None.
+        """
         return {name: _plain(value) for name, value in vars(self).items() if name != "by_year"}
 
 
@@ -124,15 +142,28 @@ def stress(
     """Run a design through many years, each with its own draw of the case's failures.
 
     Args:
-        sizes: As for `simulate`. A DataFrame, such as a front's table, gives a table with a row
-            per design, whose `attrs` hold the settings and the warnings.
+        case: The case, from `load_case`.
+        sizes: One design in MW and MWh, or a DataFrame of designs, as for `simulate`.
+        years: How many years to run. "measured" runs each at most once if no failure is random.
         seed: The same seed gives the same years, for every design and any number of `jobs`.
-        method: "daily" or "bootstrap" generates years; "measured" repeats the measured ones.
-            By default that of the case's synthetic years, or else "daily".
-        foresight: The hours that the operator sees ahead, by default 48, or "perfect".
+        method: "daily" or "bootstrap" generates years; "measured" repeats the measured ones. By
+            default that of the case's synthetic years, or else "daily".
+        foresight: The hours that the operator sees ahead, or "perfect". By default 48, or one step
+            if that is longer. Priority dispatch never looks ahead.
         target: The LPSP for which to find the cheapest added capacity. For one design it is by
             default the case's cap on LPSP, or else 0.01; a table gets no additions without it.
+        carbon_weight: Money per tonne that steers the merit order, as for `simulate`.
+        dispatch: "guide_curves" or "priority", instead of the case's rule.
+        jobs: Cores to use; by default all.
         progress: Called with the years run and the years in all.
+
+    Returns:
+        A `Stress` for one design. For a DataFrame, a table with a row of figures per design, whose
+        `attrs` hold the settings and the warnings.
+
+    Raises:
+        InputError: A size or an option is not valid, or the series cannot give generated years.
+        SolveError: A design cannot be run in one of the years.
     """
     method = method or default_method(case)
     problems = list(option_problems(years, seed, method, METHODS))

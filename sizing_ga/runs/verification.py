@@ -48,16 +48,25 @@ def verify(
 ) -> pd.DataFrame:
     """Re-solve designs with the MILP, with their sizes pinned and with sizes free.
 
-    `front` is a Front or a result folder; a folder gets each finished row added to its verify.csv.
-    `designs` are names or row numbers, by default the named ones. `time_limit` is in seconds per
-    solve. `progress` is called with the solves done and the solves in all. `solver` is as in
-    `solve_milp`, and `jobs` solves run at once; by default one on each core.
+    Each solve is capped at the design's own emissions and LPSP.
 
-    A gap is the design's annual cost above the MILP's, as a share of the MILP's. A solve without
-    an answer leaves NaN, and its reason as the status.
+    Args:
+        front: A Front, or a result folder, which gets each finished row added to its verify.csv.
+        designs: Names such as "knee", or row numbers; by default the named designs.
+        time_limit: Seconds for each solve; by default no limit.
+        progress: Called with the solves done and the solves in all.
+        solver: "auto", "piqp" or "highs", as for `solve_milp`.
+        jobs: Solves that run at once; by default one on each core.
 
-    `best` says whose design is the better: "search", "milp_pinned" or "milp_free". Its figures are
-    in `best_annual_cost` and so on, and its sizes in `best:SIZE`.
+    Returns:
+        A row per design, with the columns of verify.csv. `pinned_gap` and `free_gap` are the
+        design's annual cost above the MILP's, as a share of the MILP's. A solve without an answer
+        leaves NaN, and its reason as the status. `best` says whose design is the better: "search",
+        "milp_pinned" or "milp_free". Its figures are in `best_annual_cost` and so on, and its sizes
+        in `best:SIZE`.
+
+    Raises:
+        InputError: An option or the folder is not valid, or a design is not on the front.
     """
     if time_limit is not None and not time_limit > 0:
         raise InputError(f"time limit: is {time_limit}; give a number of seconds above zero")

@@ -21,11 +21,22 @@ class Front:
     Attributes:
         table: A row per design, cheapest first: its figures, its sizes and its `carbon_weight`.
             `simulate` gives each row's figures again, with the same `dispatch` and `foresight`.
-        named: The rows of the "cheapest", the "cleanest" and the "knee" design. Where LPSP is
-            an objective, they are chosen among the designs with no unmet heat.
-        history: The front's hypervolume as the search went on.
+            `lcoh` is in money per MWh, `annual_cost` and `emissions_t` are per year, `lpsp` is a
+            share, and sizes are in base units such as MW and MWh.
+        named: The row numbers of the "cheapest", the "cleanest" and the "knee" design. Where
+            LPSP is an objective, they are chosen among the designs with no unmet heat.
+        cheapest: Of the designs that `named` chooses among, the row with the lowest cost.
+        cleanest: The cheapest row within 0.5 % of the range of emissions from the lowest.
+        knee: The row that lies farthest below the straight line between those two.
+        case: The case that was sized.
+        dispatch: The rule that ran the designs: "guide_curves" or "priority".
+        converged: False if `time_limit` or `max_evaluations` cut the search short.
+        history: The front's `hypervolume` against the designs simulated, `evaluations`.
+        warnings: Doubts about the case and the search, such as a size that sits on its bound.
         foresight: The hours that the operator saw ahead, "perfect", or "none".
-        algorithm, max_designs, min_size_share: None for a result that does not record them.
+        algorithm: "descent" or "nsga2"; None for a result that does not record it.
+        max_designs: The search's limit on the designs of the front; None likewise.
+        min_size_share: The smallest size searched, as a share of its peak; None likewise.
         floor: What `prove_floor` found, if the front's folder holds that.
     """
 

@@ -61,18 +61,21 @@ def size(
     """Find the Pareto front. Arguments that are left out come from the case's `search` block.
 
     Args:
+        case: The case, from `load_case`.
         seed: The same seed gives the same front, whatever the number of `jobs`.
         jobs: Cores to use; by default all.
         objectives: Any of "lcoh", "emissions_t", "lpsp", "annual_cost" and "profit", which is
             maximised. The default is the first three; with demand-side measures, "annual_cost"
             takes the place of "lcoh".
-        caps: Ceilings on any of those but profit, and on "lpsp_<carrier>". Unless given, heat's
-            LPSP is capped at 0.01 and that of other carriers at 0.
+        caps: Ceilings on any of those but profit, and on "lpsp_<carrier>". They are in money per
+            MWh, money or tonnes a year, or shares of demand. Unless given, heat's LPSP is capped at
+            0.01 and that of other carriers at 0.
         dispatch: "guide_curves" or "priority", instead of the case's rule.
         foresight: The hours that the operator sees ahead; by default "perfect".
-        population: Random designs to start from; for NSGA-II, designs per generation.
-        max_evaluations: Designs after which to stop, converged or not. Trimming the front's idle
-            capacity takes a few more.
+        population: Random designs to start from, by default 24; for NSGA-II, designs per
+            generation, by default 96.
+        max_evaluations: Designs after which to stop, converged or not. By default 2,000 for each
+            free variable, and at least 8,000. Trimming the front's idle capacity takes a few more.
         known_designs: Designs to start from, such as today's system or an earlier front's table.
         checkpoint: A file that keeps what has been simulated. The same call with the same file
             resumes, and ends on the same front. The file is yours to delete afterwards.
@@ -84,7 +87,11 @@ def size(
             serves; by default 0.005.
         time_limit: Seconds after which to return the best front so far, as not converged.
 
+    Returns:
+        The designs that no other beats, with their figures and sizes in `table`.
+
     Raises:
+        InputError: An option or a known design is not valid, or `checkpoint` is of another search.
         SolveError: No design keeps the caps. The message gives the nearest.
     """
     given = Settings(

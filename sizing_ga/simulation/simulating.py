@@ -54,15 +54,22 @@ def simulate(
     """Dispatch a design through the case's series, or through its `years` and `failures`.
 
     Args:
-        sizes: Every size that the case leaves open, by name, in MW and MWh or as text with a
-            unit. A row of a front will do. A DataFrame holds a design in each row, and gives a
-            table of their figures instead of a `Result`.
-        carbon_weight: Money per tonne that steers the merit order and is never charged. By
-            default the design's own `carbon_weight`, or else 0.
+        case: The case, from `load_case`.
+        sizes: Every size that the case leaves open, by name, in MW and MWh or as text with a unit.
+            A row of a front will do. A DataFrame holds a design in each row.
+        carbon_weight: Money per tonne that steers the merit order and is never charged. By default
+            the design's own `carbon_weight`, or else 0.
         dispatch: "guide_curves" or "priority", instead of the case's rule.
-        foresight: The hours that the operator sees ahead; by default "perfect". A table has
-            it in its `attrs`, beside its `warnings`.
+        foresight: The hours that the operator sees ahead; by default "perfect".
         jobs: Cores to use for a table; by default all.
+
+    Returns:
+        A `Result` for one design. For a DataFrame, a table with each design's yearly figures and
+        sizes, whose `attrs` hold the `foresight` and the `warnings`.
+
+    Raises:
+        InputError: A size is missing, unknown or not allowed, or an option is not valid.
+        SolveError: A design cannot be run, as when output that must run has nowhere to go.
     """
     simulator, threads = Ensemble(case, dispatch, foresight), count_jobs(jobs)
     if not isinstance(sizes, pd.DataFrame):

@@ -30,8 +30,11 @@ class NearOptimal:
     """Every end of a range is a design that was run, so the true ranges are at least this wide.
 
     Attributes:
-        ranges: The `low`, `cheapest` and `high` value of each size.
-        designs: The cheapest, then those that differ most from it and from each other.
+        least_cost: The annual cost of the cheapest design, in money a year.
+        ranges: The `low`, `cheapest` and `high` value of each size, in its base unit such as MW.
+        designs: The cheapest, then those that differ most from it and from each other. `extra_cost`
+            is each one's annual cost above `least_cost`, as a share of that.
+        warnings: Doubts, such as a range that may be wider than was found.
     """
 
     least_cost: float
@@ -88,9 +91,21 @@ def _allowed_between(size: Size, value: float, low: float, high: float) -> float
 def near_optimal(
     case: Case, *, within: float, designs: int = 3, **options: Unpack[Options]
 ) -> NearOptimal:
-    """The range of each size among designs that cost at most `within` (0.02 is 2 %) more a year.
+    """The range of each size among the designs that cost little more a year than the cheapest.
 
-    `designs` is how many alternatives to give besides the cheapest. Options are `run_study`'s.
+    Args:
+        case: The case, from `load_case`.
+        within: The extra annual cost allowed, as a share between 0 and 1; 0.02 is 2 %.
+        designs: The most alternatives to give besides the cheapest.
+        **options: `folder`, `overwrite`, `seed`, `foresight`, `jobs`, `scheduler` and `progress`,
+            as for `run_study`.
+
+    Returns:
+        The `ranges` of the sizes, and the `designs` that differ most.
+
+    Raises:
+        InputError: An argument is not valid, or `folder` holds another study.
+        SolveError: The search for the cheapest design failed.
     """
     if not isinstance(within, Real) or not 0 < float(within) < 1:
         raise InputError(f"within: {within!r} is not allowed; give a share, such as 0.02 for 2 %")

@@ -29,10 +29,13 @@ class Appraisal:
     """Money is in constant prices, and gains are positive.
 
     Attributes:
-        irr: The rate at which the NPV is zero; NaN if there is none, or no single one.
+        npv: The net present value: the sum of all discounted cash flows, in money.
+        irr: The yearly rate at which the NPV is zero; NaN if there is none, or no single one.
         payback_years: From when the discounted sum stays at zero or above; infinite if never.
+        rate: The yearly discount rate; 0.04 is 4 %.
         cash_flow: By year, from 0: `investment`, `saving`, `residual`, their sum `net`, that sum
             `discounted`, and its running total `cumulative`.
+        warnings: Doubts, such as several rates at which the NPV is zero.
     """
 
     npv: float
@@ -44,7 +47,20 @@ class Appraisal:
 
 
 def appraise_saving(investment: float, saving: float, *, rate: float, years: int) -> Appraisal:
-    """An investment at the start, against a saving at the end of each year. 0.04 is 4 %."""
+    """Appraise an investment at the start against a saving at the end of each year.
+
+    Args:
+        investment: Money paid in year 0; 0 or more.
+        saving: Money saved each year, in the same currency; negative for a loss.
+        rate: The yearly discount rate, from 0 to below 1; 0.04 is 4 %.
+        years: The length of the period, in whole years from 1 to 200.
+
+    Returns:
+        The NPV, IRR, payback time and cash flow.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
     problems = [
         f"{name}: {value!r} is not allowed; give {cure}"
         for name, value, low, high, cure in (
@@ -70,10 +86,26 @@ def appraise(
     unmet_price: float | str | None = None,
     foresight: Foresight | None = None,
 ) -> Appraisal:
-    """Building `design` instead of `against`, at the case's discount rate.
+    """Appraise building `design` instead of `against`, at the case's discount rate.
 
     Plant is bought again at the end of each lifetime, and what is left of it after `years` is
-    credited. Designs that differ in unmet demand need an `unmet_price` per MWh.
+    credited.
+
+    Args:
+        case: The case that both designs run in.
+        design: The sizes to build, in MW and MWh or as text with a unit, as for `simulate`.
+        against: The sizes to compare with, such as today's system.
+        years: The length of the period, in whole years from 1 to 200.
+        unmet_price: Money per MWh of unmet demand, or text with a unit. Required if the designs
+            differ in unmet demand.
+        foresight: The hours that the operator sees ahead; by default "perfect".
+
+    Returns:
+        The NPV, IRR, payback time and cash flow, in the case's currency.
+
+    Raises:
+        InputError: An argument is not valid, or a needed `unmet_price` is missing.
+        SolveError: One of the designs cannot be run.
     """
     years, rate = _period(years), discount_rate(case)
     ours, theirs, gain = _compared(case, design, against, unmet_price, foresight)
@@ -106,10 +138,24 @@ def break_even(
     unmet_price: float | str | None = None,
     foresight: Foresight | None = None,
 ) -> float:
-    """The value of a parameter, in base units, at which the NPV is zero over any period.
+    """Find the value of a parameter at which two designs cost the same, so that the NPV is zero.
+
+    Args:
+        case: The case that both designs run in.
+        design: The sizes to build, in MW and MWh or as text with a unit, as for `simulate`.
+        against: The sizes to compare with, such as today's system.
+        parameter: A dotted path such as "fuels.gas.price", or the name of a size of `design`.
+        between: The low and the high end to search: numbers in base units, or text in one unit.
+        unmet_price: Money per MWh of unmet demand, or text with a unit. Required if the designs
+            differ in unmet demand.
+        foresight: The hours that the operator sees ahead; by default "perfect".
+
+    Returns:
+        The value in base units, such as money per MWh. It holds for a period of any length.
 
     Raises:
-        SolveError: The same design is the cheaper one at both ends of `between`.
+        InputError: An argument is not valid, or a needed `unmet_price` is missing.
+        SolveError: The same design is the cheaper one at both ends, or a design cannot be run.
     """
     from scipy.optimize import brentq
 

@@ -27,11 +27,24 @@ def compare_heating(
     carbon_weight: float = 0.0,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """The yearly figures of the rows `network` and `individual`, on the same demand and prices.
+    """Compare a case's network with heating each building on its own, at the same prices.
 
-    The network runs with `sizes` and `carbon_weight`, as in `simulate`. Without sizes it is the
-    cheapest design of a search from `seed`. The case needs one `heat_network` with an
-    `individual` block, and no other demand than its buildings'.
+    Args:
+        case: A case with one `heat_network` that has an `individual` block, and no other demand
+            than its buildings'.
+        sizes: The network's design in MW and MWh, as for `simulate`; by default the cheapest that a
+            search finds.
+        carbon_weight: Money per tonne that steers the merit order of the given `sizes`.
+        seed: Of the search, if there is one.
+
+    Returns:
+        The rows `network` and `individual`, with `annual_cost` (money a year), `lcoh` (money per
+        MWh), `emissions_t` (tonnes a year), `lpsp` (a share) and `heat_delivered` (MWh a year).
+
+    Raises:
+        InputError: The case is not of that kind, a size is not valid, or `carbon_weight` is given
+            for a design that is still to be searched.
+        SolveError: The search finds no design, or a design cannot be run.
     """
     alone = _individually(case)
     given: Any = sizes or {}

@@ -25,6 +25,8 @@ class Regret:
             scenario. Infinite where the design does not serve.
         runs: The figures of each design in each scenario, and its `fault` if it does not serve.
         least_regret: The design whose largest regret is least; None if none serves everywhere.
+        currency: The currency of `table`, whose values are money a year.
+        warnings: Doubts, such as scenarios that were left out for lack of a result.
     """
 
     table: pd.DataFrame = field(repr=False)
@@ -44,7 +46,21 @@ def regret(
     """Run each scenario's design in all the others, with the study's foresight.
 
     A design does not serve where it cannot be run, breaks a cap, or leaves more demand unmet than
-    the design sized for that scenario. An `unmet_price` per MWh makes unmet demand a cost instead.
+    the design sized for that scenario.
+
+    Args:
+        study: What `run_study` or `load_study` returned. Scenarios without a result are left out.
+        unmet_price: Money per MWh, or text with a unit. It makes unmet demand a cost, not a fault.
+        jobs: Local processes; by default one for each core.
+        scheduler: The address of a running Dask scheduler, in place of local processes.
+
+    Returns:
+        Each design's annual cost above the best in each scenario, and the design of least regret.
+
+    Raises:
+        InputError: Fewer than two scenarios have a result, they differ in currency, or an option is
+            not valid.
+        SolveError: The runs of a whole scenario failed, or the scheduler cannot be used.
     """
     record = study._store.record
     entries = [e for e in record.scenarios if study.table.at[e.name, "status"] == OK]

@@ -66,10 +66,11 @@ def run_study(
     """Size the case, or run a design, in each scenario. One that fails does not stop the others.
 
     Args:
+        case: The case that the scenarios change.
         scenarios: Changes by scenario name, or `Scenario`s as from `sweep` and `cross`. By
             default those of the case's `study` block, with its `find` or `design`.
         find: "cheapest", the default, or "front".
-        design: Sizes to run in every scenario that has no design of its own.
+        design: Sizes in MW and MWh to run in every scenario that has no design of its own.
         folder: Where each scenario is saved as it ends. The same call resumes there.
         overwrite: Delete an earlier study in `folder`, and start afresh.
         seed: Of every scenario's search. No result depends on `jobs` or `scheduler`.
@@ -78,8 +79,13 @@ def run_study(
         scheduler: The address of a running Dask scheduler, in place of local processes.
         progress: Called with the scenarios that have ended, those in all, and those that failed.
 
+    Returns:
+        The study, with a row per scenario in `table`, and the reasons for failures in `failed`.
+
     Raises:
-        InputError: No scenario is valid, or `folder` holds something else than this study.
+        InputError: An option is not valid, no scenario is, or `folder` holds another study or files
+            of yours under a study's names.
+        SolveError: The scheduler cannot be reached, has no workers, or is lost.
     """
     if scenarios is None:
         scenarios, block = scenarios_of(case), block_of(case)

@@ -26,9 +26,10 @@ class Scenario:
     """A variant of a case.
 
     Attributes:
+        name: Its row in the study's table; no two scenarios may share one.
         changes: Values by dotted path, as for `Case.with_changes`. The name of a size, such as
             "tank.energy", pins that size.
-        design: Sizes to run in this scenario, in place of a search.
+        design: Sizes in MW and MWh to run in this scenario, in place of a search.
         labels: Text for the table, by column; `cross` gives each axis one.
     """
 
@@ -43,14 +44,36 @@ Scenarios = Mapping[str, Mapping[str, Any]] | Iterable[Scenario]
 
 
 def sweep(path: str, values: Iterable[Any]) -> list[Scenario]:
-    """A scenario for each value of a parameter or size."""
+    """A scenario for each value of a parameter or size.
+
+    Args:
+        path: A dotted path such as "fuels.gas.price", or the name of a size to pin.
+        values: Numbers in the entry's base unit, or text with a unit such as "50 EUR/MWh".
+
+    Returns:
+        The scenarios in order, each named `PATH=VALUE`, for `run_study` or `cross`.
+
+    Raises:
+        InputError: `values` is no list, is empty, or repeats a value.
+    """
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"sweep of {path}: give a list of values")
     return listed(Scenario(f"{path}={value}", {path: value}) for value in values)
 
 
 def cross(axes: Mapping[str, Scenarios]) -> list[Scenario]:
-    """Every combination of one scenario from each axis. The last axis changes fastest."""
+    """Every combination of one scenario from each axis. The last axis changes fastest.
+
+    Args:
+        axes: By the name of each axis, its scenarios: changes by name, or a list as from `sweep`.
+
+    Returns:
+        The combined scenarios, each named after its parts and labelled with them by axis.
+
+    Raises:
+        InputError: An axis is empty or not valid, two axes change the same entry or both give a
+            design, or there are over a million combinations.
+    """
     if not isinstance(axes, Mapping) or not axes:
         raise InputError("cross: give scenarios by axis, as in {'fuel': {...}, 'power': {...}}")
     labelled = []

@@ -27,7 +27,16 @@ _COLUMNS = {
 
 @dataclass(frozen=True, eq=False)
 class Sensitivity:
-    """`table` has a row per parameter, the weightiest first. `runs` is the study behind it."""
+    """What `sensitivity` found.
+
+    Attributes:
+        method: "tornado", "morris" or "sobol".
+        outcome: The name of the figure, size or indicator that was watched.
+        table: A row per parameter, the weightiest first. A tornado's `swing` and Morris's `mu_star`
+            are in the outcome's unit; Sobol's `total` and `first` are shares of its variance.
+        runs: The study behind it, with a scenario for each run.
+        warnings: Doubts, such as runs that failed or left heat unmet.
+    """
 
     method: str
     outcome: str
@@ -46,14 +55,25 @@ def sensitivity(
     samples: int | None = None,
     **options: Unpack[Options],
 ) -> Sensitivity:
-    """Vary parameters or sizes between their low and high ends. Options are `run_study`'s.
+    """Find how much each parameter or size moves an outcome, between its low and high end.
 
     Args:
+        case: The case, from `load_case`.
+        ranges: (low, high) by dotted path or name of a size: numbers in base units, or text in one
+            unit.
         method: "tornado" takes 2k + 1 runs for k ranges, "morris" samples x (k + 1), and "sobol"
             samples x (k + 2).
-        outcome: A figure, size or indicator.
-        design: Sizes to run. Without them, every run finds its own cheapest design.
-        samples: 10 trajectories for Morris by default, and 256 base samples for Sobol.
+        outcome: The name of a figure, size or indicator.
+        design: Sizes in MW and MWh to run. Without them, every run finds its own cheapest design.
+        samples: Trajectories for Morris, by default 10; for Sobol a power of 2, by default 256.
+        **options: `folder`, `overwrite`, `seed`, `foresight`, `jobs`, `scheduler` and `progress`,
+            as for `run_study`.
+
+    Returns:
+        The parameters ranked by their effect, in `table`, and the `runs` behind that.
+
+    Raises:
+        InputError: A range, the outcome or an option is not valid, or `folder` holds another study.
     """
     spans, samples = checked_ranges(case, ranges, method, samples)
     # SALib takes a seed of 0 for none.

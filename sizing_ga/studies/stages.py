@@ -23,8 +23,9 @@ class Expansion:
 
     Attributes:
         table: As a study's, with the sizes that stand in the stage, and its `investment`.
-        added: What the stage adds to each size.
+        added: What the stage adds to each size, in its base unit such as MW.
         failed: Why a stage has no result. The stages after it have none either.
+        warnings: Doubts, each with the name of its stage.
     """
 
     table: pd.DataFrame = field(repr=False)
@@ -50,7 +51,19 @@ def checked_stages(case: Case, stages: Scenarios) -> list[Scenario]:
 def expand(case: Case, stages: Scenarios, **options: Unpack[Options]) -> Expansion:
     """The cheapest design of each stage that keeps all earlier plant, not knowing later stages.
 
-    `stages` gives each one's changes to `case`, in order. Options are `run_study`'s.
+    Args:
+        case: The case, from `load_case`.
+        stages: Changes by the name of each stage, in order, or `Scenario`s. Each changes `case`,
+            not the stage before it.
+        **options: `folder`, `overwrite`, `seed`, `foresight`, `jobs`, `scheduler` and `progress`,
+            as for `run_study`.
+
+    Returns:
+        What stands in each stage, what it adds and invests, and why any stage failed.
+
+    Raises:
+        InputError: A stage or an option is not valid, a stage gives a design, or `folder` holds
+            another study.
     """
     standing: dict[str, float] = {}
     built: dict[str, float] = {}

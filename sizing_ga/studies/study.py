@@ -50,11 +50,31 @@ class Study:
         return f"<Study of {self._store.record.case!r}: {len(self.table)} scenarios>"
 
     def design(self, scenario: str) -> dict[str, float]:
-        """The scenario's sizes and carbon weight, as `simulate` takes them."""
+        """The design that a scenario found or ran; of a front, the cheapest.
+
+        Args:
+            scenario: The scenario's name, as in the index of `table`.
+
+        Returns:
+            Its sizes in base units and its `carbon_weight` in money per tonne, for `simulate`.
+
+        Raises:
+            InputError: The scenario is unknown, failed, or has not run.
+        """
         return dict(self._finished(scenario)[1].design)
 
     def case(self, scenario: str) -> Case:
-        """The case as the scenario ran it, from the study's own files."""
+        """The case as the scenario ran it, from the study's own files.
+
+        Args:
+            scenario: The scenario's name, as in the index of `table`.
+
+        Returns:
+            The case with the scenario's changes made.
+
+        Raises:
+            InputError: The scenario is unknown or has no result, or its files were changed.
+        """
         number, checkpoint = self._finished(scenario)
         path, own = self._store.checked_case(number, checkpoint.files)
         if own:
@@ -62,13 +82,38 @@ class Study:
         return variant(self._base, self._store.record.scenarios[number].scenario())
 
     def front(self, scenario: str) -> Front:
+        """The front of a scenario, in a study that was run with `find="front"`.
+
+        Args:
+            scenario: The scenario's name, as in the index of `table`.
+
+        Returns:
+            The front, read from the scenario's result folder.
+
+        Raises:
+            InputError: The scenario is unknown or has no front, or its files were changed.
+        """
         number, record = self._finished(scenario)[0], self._store.record
         if record.find != "front" or record.scenarios[number].design is not None:
             raise InputError(f"scenario '{scenario}': has no front; run it with `find: front`")
         return load_front(self._store.home(number))
 
     def regress(self, outcome: str, *, on: str) -> pd.Series:
-        """The least-squares line through two columns. `left_out` counts rows that lack either."""
+        """Fit a least-squares line through two columns of `table`.
+
+        Args:
+            outcome: The column to explain, such as "lcoh".
+            on: The column to explain it by, such as "fuels.gas.price".
+
+        Returns:
+            `slope` and `slope_error` in the outcome's unit per base unit of `on`, `intercept`,
+            `r_squared`, `p_value`, the number of `scenarios` used, and the number `left_out`
+            because they lack either value.
+
+        Raises:
+            InputError: A name is no column of numbers, fewer than three rows have both values, or
+                `on` does not vary.
+        """
         from scipy.stats import linregress
 
         x, y = (numeric_column(self.table, name).to_numpy() for name in (on, outcome))
@@ -106,7 +151,17 @@ class Study:
 
 
 def load_study(folder: str | os.PathLike[str]) -> Study:
-    """Reopen a study folder, finished or not. It needs nothing outside the folder."""
+    """Reopen a study folder, finished or not. It needs nothing outside the folder.
+
+    Args:
+        folder: A folder that `run_study` or `sizing-ga study` wrote.
+
+    Returns:
+        The study. Scenarios that have not run have the status "pending".
+
+    Raises:
+        InputError: The folder holds no study, is damaged, or has a newer format.
+    """
     return Study(Store(Path(folder), read_record(Path(folder))))
 
 

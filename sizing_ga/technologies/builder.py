@@ -134,7 +134,10 @@ class SystemBuilder:
 
 @dataclass(frozen=True)
 class AssetBuilder:
-    """The builder as one asset sees it: it speaks of carriers, and of its own size blocks."""
+    """The builder as one asset sees it: it speaks of carriers, and of its own size blocks.
+
+    `Technology.lower` is given one.
+    """
 
     _system: SystemBuilder
     asset: str
@@ -152,12 +155,23 @@ class AssetBuilder:
         one_by_one: bool = False,
         **limits: Any,
     ) -> None:
-        """Add a flow whose rate is at most `limit` times the block named `size`.
+        """Add something that runs at one rate in each step, such as a boiler.
 
-        Per MW of rate, `ports` gives the MW of each carrier or fuel put out (negative: drawn).
-        `price`, `variable_om` and `co2` are per MWh of rate, on top of any fuel's. `mode` tells
-        several flows of one asset apart. `limits` are further fields of `Flow`, such as `limit`.
-        With `one_by_one`, each `step` of the size is a unit that switches on its own.
+        Args:
+            ports: Per MW of rate, the MW of each carrier or fuel that it makes; negative if drawn.
+            size: The name of the asset's size field. The rate is at most `limit` times that size.
+            mode: A name for this flow, if the asset has several.
+            price: Money per MWh of rate, on top of any fuel's price.
+            variable_om: Upkeep in money per MWh of rate.
+            co2: Tonnes per MWh of rate, on top of any fuel's.
+            one_by_one: Whether each `step` of the size is a unit that switches on its own.
+            **limits: `limit` (MW of rate per unit of size, by default 1), `ceiling` (MW),
+                `must_run`, `min_load` (a share of capacity), `start_cost` (money),
+                `start_cost_per_size` (money per unit of size), and `min_up` and `min_down` (hours).
+
+        Raises:
+            InputError: The asset lacks that size or a needed `node`, two flows have one `mode`, or
+                `one_by_one` has no `step` or over 100 units.
         """
         if one_by_one:
             limits["unit_size"] = self._unit_size(size)
@@ -169,7 +183,19 @@ class AssetBuilder:
     def store(
         self, carrier: str = HEAT, *, energy: str, power: str | None = None, **physics: Any
     ) -> None:
-        """Add a store sized by the named blocks. `physics` are further fields of `Store`."""
+        """Add the asset's one store.
+
+        Args:
+            carrier: What it holds, such as "heat", "power" or a carrier from `private`.
+            energy: The name of the asset's size field for its capacity, in MWh.
+            power: The name of the size field that limits charge and discharge, in MW, if any.
+            **physics: `c_rate` (MW per MWh of capacity), `variable_om` (money per MWh discharged),
+                and the shares `charge_efficiency`, `discharge_efficiency`, `loss_per_hour` and
+                `start_share`. Without `start_share`, it ends at the level at which it starts.
+
+        Raises:
+            InputError: The asset has a store already, or lacks a named size or a needed `node`.
+        """
         if any(store.name == self.asset for store in self._system.stores):
             raise InputError("an asset holds one store; make the second an asset of its own")
         rating = None if power is None else self._size(power)
@@ -179,7 +205,14 @@ class AssetBuilder:
         )
 
     def private(self, name: str) -> str:
-        """A carrier that only this asset's own flows and store can reach."""
+        """A carrier that only this asset's own flows and store can reach.
+
+        Args:
+            name: Tells it from the asset's other private carriers.
+
+        Returns:
+            The carrier's name, to use in the `ports` of `flow` or as the `carrier` of `store`.
+        """
         return f"{self.asset}.{name}.inside"
 
     def _here(self) -> str:

@@ -125,7 +125,15 @@ class CarrierName(_Parser):
 
 @dataclass(frozen=True)
 class Quantity(_Parser):
-    """A constant of one dimension, between `least` and `most`; `positive` also rules out zero."""
+    """Marks a field as a constant with a unit, as in `Annotated[float, Quantity("MW")]`.
+
+    Attributes:
+        dimension: The base unit that values are converted to, such as "MW" or "money/MWh"; "" for a
+            plain number.
+        least: The lowest value allowed, in that unit.
+        most: The highest value allowed, in that unit.
+        positive: Whether the value must be above zero. This takes the place of `least`.
+    """
 
     dimension: str = ""
     least: float = 0.0
@@ -160,7 +168,10 @@ class Quantity(_Parser):
 
 @dataclass(frozen=True)
 class Varying(Quantity):
-    """A constant, the name of a series, or `{series, scale}`."""
+    """A `Quantity` that may also be the name of a series, or `{series, scale}`.
+
+    The field then holds a float, or an array with a value per step. The bounds hold in every step.
+    """
 
     def parse(self, value: Any, scope: Scope) -> Hourly:
         if isinstance(value, dict):

@@ -63,7 +63,15 @@ class Technology(Owned):
 
     @abstractmethod
     def lower(self, build: "AssetBuilder") -> None:
-        """Add this asset's flows and stores to the system."""
+        """Add this asset's flows and stores to the system. Every technology defines it.
+
+        Args:
+            build: The builder for this asset, with its methods `flow`, `store` and `private`.
+
+        Raises:
+            InputError: Raise it to refuse a combination of keys. The asset's file and line are
+                added to the message.
+        """
 
 
 REGISTRY: dict[str, type[Technology]] = {}
@@ -71,7 +79,17 @@ _Class = TypeVar("_Class", bound=type[Technology])
 
 
 def register(name: str) -> Callable[[_Class], _Class]:
-    """A class decorator that makes a technology available as `type: <name>`."""
+    """A class decorator that makes a technology available as `type: <name>`.
+
+    Args:
+        name: The `type` by which case files ask for it.
+
+    Returns:
+        The decorator, which registers a subclass of `Technology` and returns it unchanged.
+
+    Raises:
+        ValueError: The name is taken. It is raised when the decorator is applied.
+    """
 
     def add(technology: _Class) -> _Class:
         if name in REGISTRY:

@@ -118,8 +118,19 @@ def synthetic_years(
 ) -> Iterator[pd.DataFrame]:
     """The generated years that `stress` runs with the same arguments, one at a time.
 
-    Each has a column `BUS:demand` for each heat bus, in MW, and `source_time`: the step of the
-    case's series whose prices and weather go with it.
+    Args:
+        case: The case, from `load_case`.
+        years: How many years to generate.
+        seed: The same seed gives the same years.
+        method: "daily" or "bootstrap". By default that of the case's synthetic years, or else
+            "daily".
+
+    Returns:
+        An iterator with a DataFrame for each year. It has a column `BUS:demand` for each heat bus,
+        in MW, and `source_time`: the step of the case's series whose prices and weather go with it.
+
+    Raises:
+        InputError: An option is not valid, or the series lack 365 days in steps that divide a day.
     """
     method = method or default_method(case)
     if problems := list(option_problems(years, seed, method, METHODS[:2])):

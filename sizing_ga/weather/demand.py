@@ -34,9 +34,21 @@ def standard_heat(
 ) -> pd.Series:
     """Heat demand in MW by a BDEW standard profile, from demandlib.
 
-    `air` is in °C on the local clock, for whole years, and `yearly` in MWh for the mean year.
-    `profile` is EFH (houses), MFH (flats), GHD (trade and services) or a BDEW trade code.
-    `building_class`, 1 to 11, is for homes only; 11 if left out. `holidays` count as Sundays.
+    Args:
+        air: Air temperature in °C, on the local clock, for whole years.
+        yearly: Heat in the mean year, in MWh.
+        profile: "EFH" (houses), "MFH" (flats), "GHD" (trade and services) or a BDEW trade code.
+        building_class: BDEW's class from 1 to 11, for homes only; by default 11, Germany's stock.
+        windy: Whether to use the curve for windy sites.
+        with_hot_water: Whether `yearly` includes hot water.
+        holidays: Dates that count as Sundays, for trades only.
+
+    Returns:
+        Mean MW in each step of `air`.
+
+    Raises:
+        InputError: A value is missing or out of range, `air` is not whole years of even steps, or
+            `profile` is unknown or does not take an option that is given.
     """
     check(air=air, yearly=yearly, building_class=building_class)
     if profile not in _HOMES + _TRADES:
@@ -92,11 +104,24 @@ def degree_day_heat(
     at_home: float = 1.0,
     day_shift: float = 0.0,
 ) -> pd.Series:
-    """Space heat plus hot water in MW, constant within each day of `air` (°C).
+    """Space heat by degree days, plus hot water. Demand is constant within each day.
 
-    Space heat is `per_degree_day` MWh for each kelvin that the day's mean is below `base` (°C;
-    14 in Meppel), or is scaled to `yearly` MWh. `hot_water` is in MWh a year, on top of that. It
-    dips to the share `at_home` of its mean, `day_shift` days after 1 July.
+    Args:
+        air: Air temperature in °C, on the local clock.
+        yearly: Space heat in the mean year, in MWh. It needs whole years of `air`.
+        per_degree_day: In place of `yearly`: MWh for each kelvin that a day's mean is below `base`.
+        base: The daily mean below which there is heating, in °C; 14 in Meppel.
+        hot_water: MWh a year, on top of the space heat.
+        at_home: Hot water at the height of the holidays, as a share of its mean.
+        day_shift: Days from 1 July to the height of the holidays.
+
+    Returns:
+        Mean MW in each step of `air`.
+
+    Raises:
+        InputError: A value is missing or out of range, or the steps are uneven; not exactly one of
+            `yearly` and `per_degree_day` is given; `yearly` lacks whole years or a day below
+            `base`; or `at_home` or `day_shift` would have no effect.
     """
     check(air=air, base=base, hot_water=hot_water, at_home=at_home, day_shift=day_shift)
     if at_home < 1 and not hot_water:
@@ -113,10 +138,21 @@ def degree_day_heat(
 def degree_day_cooling(
     air: pd.Series, *, base: float, yearly: float | None = None, per_degree_day: float | None = None
 ) -> pd.Series:
-    """Cooling in MW, constant within each day of `air` (°C).
+    """Cooling demand by degree days. It is constant within each day.
 
-    It is `per_degree_day` MWh for each kelvin that the day's mean is above `base` (°C), or is
-    scaled to `yearly` MWh.
+    Args:
+        air: Air temperature in °C, on the local clock.
+        base: The daily mean above which there is cooling, in °C.
+        yearly: Cooling in the mean year, in MWh. It needs whole years of `air`.
+        per_degree_day: In place of `yearly`: MWh for each kelvin that a day's mean is above `base`.
+
+    Returns:
+        Mean MW in each step of `air`.
+
+    Raises:
+        InputError: A value is missing or out of range, or the steps are uneven; not exactly one of
+            `yearly` and `per_degree_day` is given; or `yearly` lacks whole years or a day above
+            `base`.
     """
     check(air=air, base=base)
     hours = Hours(air)
@@ -141,7 +177,20 @@ def _by_degree_days(
 def yearly_hot_water(
     persons: float, *, litres: float = 60.0, hot: float = 45.0, cold: float = 12.0
 ) -> float:
-    """MWh in 365 days to heat `litres` a person a day from `cold` to `hot` °C, as in Meppel."""
+    """The heat for a year's hot water. The defaults are those of Meppel.
+
+    Args:
+        persons: The number of people.
+        litres: Litres of hot water per person and day.
+        hot: The temperature at the tap, in °C.
+        cold: The temperature of the mains water, in °C.
+
+    Returns:
+        MWh in 365 days, as `degree_day_heat` takes for `hot_water`.
+
+    Raises:
+        InputError: A value is out of range, or `hot` is not above `cold`.
+    """
     check(persons=persons, litres=litres, hot=hot, cold=cold)
     if hot <= cold:
         raise InputError("`hot` is not above `cold`; raise it")

@@ -12,7 +12,19 @@ _KELVIN = 273.15
 
 
 def heating_curve(air: pd.Series, *, points: Sequence[tuple[float, float]]) -> pd.Series:
-    """Supply temperature in °C: straight between (air, supply) `points`, and level beyond."""
+    """The supply temperature that goes with the air's: straight between points, and level beyond.
+
+    Args:
+        air: Air temperature in °C.
+        points: Two or more (air, supply) pairs in °C, as in `[(-10, 90), (10, 70)]`.
+
+    Returns:
+        Supply temperature in °C, in each step of `air`.
+
+    Raises:
+        InputError: A temperature is missing or out of range, there are fewer than two points, or
+            two have the same air temperature.
+    """
     check(air=air)
     for outside, supply in points:
         check(air=outside, supply=supply)
@@ -30,10 +42,21 @@ def cop(
     min_lift: float = 15.0,
     max_cop: float = 10.0,
 ) -> pd.Series:
-    """Heat per unit of power: `carnot_share` of the Carnot COP from `source` to `supply` (°C).
+    """A heat pump's coefficient of performance (COP), as a share of the Carnot COP.
 
-    The lift counts as at least `min_lift` K; 15 in the When2Heat data set. The result is held
-    between 1, which is direct electric heating, and `max_cop`, whose default is only a guard.
+    Args:
+        source: The temperature of the heat source in °C, as a series or a number.
+        supply: The temperature of the heat delivered in °C, as a series or a number.
+        carnot_share: The share of the Carnot COP that the machine reaches, from 0.01 to 1.
+        min_lift: The least lift from source to supply that counts, in K; 15 in the When2Heat data.
+        max_cop: The highest COP. The default is only a guard, so give the maker's figure.
+
+    Returns:
+        MW of heat per MW of power in each step, from 1 (direct electric heating) to `max_cop`.
+
+    Raises:
+        InputError: A value is missing or out of range, the two series have different steps, or
+            neither temperature is a series.
     """
     check(
         source=source, supply=supply, carnot_share=carnot_share, min_lift=min_lift, max_cop=max_cop
@@ -46,6 +69,17 @@ def cop(
 
 
 def cut_off(air: pd.Series, *, below: float) -> pd.Series:
-    """A hybrid heat pump's availability: 0 while `air` is under `below` (°C), and else 1."""
+    """The availability of a hybrid heat pump, which leaves cold hours to its boiler.
+
+    Args:
+        air: Air temperature in °C.
+        below: The air temperature under which the heat pump stops, in °C.
+
+    Returns:
+        0 in each step in which `air` is under `below`, and else 1.
+
+    Raises:
+        InputError: A temperature is missing or out of range.
+    """
     check(air=air, below=below)
     return (air >= below).astype(float).rename(None)

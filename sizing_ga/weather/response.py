@@ -35,7 +35,17 @@ class LoadResponse:
     _zone: tzinfo | None
 
     def predict(self, air: pd.Series) -> pd.Series:
-        """The load in MW under `air`, in °C."""
+        """The heat load under other weather. Its peaks are lower than measured ones.
+
+        Args:
+            air: Air temperature in °C, of any period and in even steps of any length.
+
+        Returns:
+            Mean MW in each step of `air`, never below zero.
+
+        Raises:
+            InputError: A temperature is missing or out of range, or the steps are uneven.
+        """
         check(air=air)
         step_of(air)
         # Habits were learnt on the measured load's clock.
@@ -60,11 +70,23 @@ class _Calendar(NamedTuple):
 
 
 def fit_load(load: pd.Series, air: pd.Series, *, without: Collection[str] = ()) -> LoadResponse:
-    """Fit a year or more of heat `load` (MW) to the `air` temperature (°C) of the same time.
+    """Fit a measured heat load to the air temperature, so that it can be carried to another year.
 
-    The two may have different steps. The load rises in a straight line below a heating limit, with
-    the present air and with a lagging mean of it; seasons, hours and weekends add their own terms.
-    `without` lists terms to leave out, among "inertia", "seasons" and "hours".
+    The load rises in a straight line below a heating limit, with the present air and with a lagging
+    mean of it; seasons, hours and weekends add their own terms.
+
+    Args:
+        load: Heat load in MW, for 360 days or more, in steps of at most a week.
+        air: Air temperature in °C of the same time. Its steps may differ from the load's.
+        without: Terms to leave out, among "inertia", "seasons" and "hours".
+
+    Returns:
+        The fitted response, whose `predict` gives the load under other weather.
+
+    Raises:
+        InputError: A value is missing or out of range, or a term is unknown; the steps are uneven
+            or too long; the load is too short or zero; the air does not cover it or hardly varies;
+            or only one of the two has a time zone.
     """
     if not isinstance(without, Collection) or any(term not in _OPTIONAL for term in without):
         raise InputError(f"without: {without!r} is not allowed; list any of {', '.join(_OPTIONAL)}")

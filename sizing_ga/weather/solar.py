@@ -38,12 +38,35 @@ def collector_yield(
     azimuth: float | None = None,
     diffuse: pd.Series | None = None,
 ) -> pd.Series:
-    """Heat in W per m2 of collector: c0 G - c1 dT - c2 dT², and never below zero.
+    """A solar collector's heat: c0 G - c1 dT - c2 dT², and never below zero.
 
-    dT is `fluid` less `air`, in °C. The curve and its defaults are equations 10 and 11 and the flat
-    plate of table A1 in Energies 2021, 14, 1184. G is `irradiance` in W/m2, taken to be on the
-    collector's plane; with `latitude`, `longitude` and `tilt`, it is horizontal, as for `pv`.
-    With `supply`, in °C, the collector stands still while the light cannot bring it to that heat.
+    G is the light on the collector's plane, and dT is `fluid` less `air`. The curve and its
+    defaults are equations 10 and 11 and the flat plate of table A1 in Energies 2021, 14, 1184.
+
+    Args:
+        irradiance: W/m2 on the plane, in steps of at most 1 h. With `latitude`, `longitude` and
+            `tilt` it is global horizontal irradiance, with a time zone, in steps of at most 3 h.
+        air: Air temperature in °C.
+        fluid: The temperature in °C to which the curve refers: the mean for most data sheets, the
+            inlet for the defaults.
+        supply: The temperature in °C that the outlet must reach. The collector stands still while
+            the light cannot bring it to that. By default there is no such limit.
+        c0: Optical efficiency, as a share of the light.
+        c1: Linear loss, in W/m2K.
+        c2: Quadratic loss, in W/m2K2.
+        latitude: Degrees north.
+        longitude: Degrees east.
+        tilt: Degrees from level.
+        azimuth: Degrees clockwise from north; by default towards the equator.
+        diffuse: The diffuse part of horizontal irradiance, in W/m2; by default from Erbs's model.
+
+    Returns:
+        Mean W of heat per m2 of collector, in each step of `irradiance`.
+
+    Raises:
+        InputError: A value is missing or out of range; the steps differ, are uneven or too long;
+            `supply` is below `fluid`; the plane is given only in part; or horizontal irradiance is
+            refused as in `pv`.
     """
     temperatures = {"air": air, "fluid": fluid, "supply": supply}
     check(irradiance=irradiance, **temperatures, diffuse=diffuse, c0=c0, c1=c1, c2=c2)
@@ -87,10 +110,25 @@ def pv(
 ) -> pd.Series:
     """AC output per unit of the modules' peak power, by pvlib's PVWatts models.
 
-    `irradiance` (global) and `diffuse` are horizontal, in W/m2, on an index with a time zone. `air`
-    is in °C, and the wind `speed` in m/s (1 is pvlib's default). Angles are in degrees: north and
-    east are positive, and `azimuth` runs clockwise from north, facing the equator if left out.
-    `temperature_coefficient`, per K, and `losses` default to those of PVWatts version 5.
+    Args:
+        irradiance: Global horizontal irradiance in W/m2, on an index with a time zone.
+        air: Air temperature in °C.
+        latitude: Degrees north.
+        longitude: Degrees east.
+        tilt: Degrees from level.
+        azimuth: Degrees clockwise from north; by default towards the equator.
+        diffuse: The diffuse part of `irradiance`, in W/m2; by default from Erbs's model.
+        speed: Wind at the modules in m/s; 1 is pvlib's default.
+        temperature_coefficient: The share by which power changes per K; by default PVWatts 5's.
+        losses: The share lost to soiling, wiring and so on, before the inverter; as in PVWatts 5.
+        dc_ac_ratio: The modules' peak power over the inverter's.
+
+    Returns:
+        Mean MW of AC power per MW of peak power, in each step of `irradiance`.
+
+    Raises:
+        InputError: A value is missing or out of range; the steps differ, are uneven or have no time
+            zone; over 1 % of the light falls at night; or `diffuse` exceeds `irradiance`.
     """
     from pvlib import iam, inverter, pvsystem, temperature
 

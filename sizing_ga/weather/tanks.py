@@ -12,7 +12,14 @@ WATER_MWH_PER_M3_K = 1000 * 4.19 / 3.6e6  # 1000 kg/m3 and 4.19 kJ/kgK
 
 @dataclass(frozen=True, kw_only=True)
 class Tank:
-    """What `tank` finds."""
+    """What `tank` finds.
+
+    Attributes:
+        capacity: MWh between all cold and all hot.
+        time_constant: Hours in which the level falls to 1/e of itself, `constant_loss` aside.
+        constant_loss: MW that are lost even when it is empty.
+        loss_per_hour: The share of the level lost each hour, on top of `constant_loss`.
+    """
 
     capacity: float  # MWh
     time_constant: float  # h
@@ -24,7 +31,16 @@ class Tank:
         return -math.expm1(-1 / self.time_constant)
 
     def level_after(self, level: float, *, hours: float, charge: float = 0.0) -> float:
-        """MWh held after `hours` at `charge` MW, without regard to being full or empty."""
+        """The heat that the tank holds after a time, without regard to being full or empty.
+
+        Args:
+            level: MWh held at the start.
+            hours: The time that passes, in hours.
+            charge: MW put in throughout; negative for heat taken out.
+
+        Returns:
+            MWh held at the end, which may lie below zero or above `capacity`.
+        """
         lost = -math.expm1(-hours / self.time_constant)
         return (1 - lost) * level + self.time_constant * lost * (charge - self.constant_loss)
 
@@ -38,11 +54,23 @@ def tank(
     insulation: Sequence[tuple[float, float]],
     aspect_ratio: float = 1.0,
 ) -> Tank:
-    """The capacity and losses of a tank of water with a `hot` and a `cold` layer, in °C.
+    """The capacity and losses of a cylinder of water with a hot and a cold layer.
 
-    `ambient` is the soil or air around it, in °C. `insulation` lists the layers of its wall, lid
-    and floor, each as thickness in m and conductivity in W/mK. `aspect_ratio` is height over
-    diameter; 1 in the study's table A1.
+    Args:
+        volume_m3: The volume of water, in m3.
+        hot: The temperature of the hot layer, in °C.
+        cold: The temperature of the cold layer, in °C.
+        ambient: The temperature of the soil or air around it, in °C.
+        insulation: The layers of its wall, lid and floor, each as (thickness in m, conductivity in
+            W/mK).
+        aspect_ratio: Height over diameter; 1 in table A1 of Energies 2021, 14, 1184.
+
+    Returns:
+        The tank, with its capacity in MWh and its losses.
+
+    Raises:
+        InputError: A value is out of range, `insulation` is empty, `hot` is not above `cold`, or
+            `cold` is below `ambient`.
     """
     check(volume_m3=volume_m3, hot=hot, cold=cold, ambient=ambient, aspect_ratio=aspect_ratio)
     for thickness, conductivity in insulation:

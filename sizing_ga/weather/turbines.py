@@ -23,10 +23,22 @@ def wind(
     shear: float = 1 / 7,
     losses: float = 0.0,
 ) -> pd.Series:
-    """Output per unit of rated power of a `turbine` such as "E-82/2300".
+    """A wind turbine's output, by a power curve that windpowerlib ships.
 
-    `speed` is in m/s at `measured_at_m`; weather stations measure at 10 m. It grows with height to
-    the power `shear`; 1/7 is windpowerlib's default. `losses` is the share lost to wakes and stops.
+    Args:
+        speed: Wind speed in m/s, in steps of at most 3 h.
+        turbine: A type such as "E-82/2300" or "V112/3000".
+        hub_height_m: The height of the hub, in m.
+        measured_at_m: The height of `speed`, in m; weather stations measure at 10.
+        shear: Speed grows with height to this power; 1/7 is windpowerlib's default.
+        losses: The share lost to wakes and stops.
+
+    Returns:
+        Mean MW per MW of rated power, in each step of `speed`.
+
+    Raises:
+        InputError: A value is missing or out of range, the steps are uneven or too long, the
+            turbine is unknown, or its blades would reach the ground.
     """
     from windpowerlib import WindTurbine, power_output, wind_speed
 
