@@ -73,6 +73,7 @@ class Checkpoint(BaseModel):
     choices: dict[str, str] = {}
     warnings: tuple[str, ...] = ()
     files: dict[str, str] = {}  # SHA-256 by path in the study folder
+    versions: dict[str, str] = {}  # only if it ran with others than those in study.json
 
 
 def digest_of(content: Any) -> str:
@@ -108,6 +109,7 @@ class Store:
     def __init__(self, folder: Path, record: Record) -> None:
         self.folder, self.record = folder, record
         self._snapshot_hashes: dict[str, str] = {}
+        self._first_versions = record.versions  # those in study.json, which a resumed study keeps
 
     def open(self, case: Case, *, overwrite: bool) -> None:
         """Start the study here, or accept the folder as an earlier run of the very same one."""
@@ -126,22 +128,22 @@ class Store:
             check_expendable((folder / name for name in taken if name != _SNAPSHOT), case._files)
             for name in taken:
                 _remove(folder / name)
-        elif fault := self._difference(earlier):
+        elif earlier.fingerprint != self.record.fingerprint:
             raise InputError(
-                f"{folder}: holds a study {fault}; choose another folder, or replace it with "
-                "--overwrite (overwrite=True in Python)"
+                f"{folder}: holds a study of another case, other scenarios or other settings; "
+                "choose another folder, or replace it with --overwrite (overwrite=True in Python)"
             )
+        else:
+            self._first_versions = earlier.versions
         # The record comes first: it marks whatever follows as ours, however the run ends.
         if overwrite or not (folder / RECORD).exists():
             write_atomically(folder / RECORD, json_text(self.record.model_dump()))
         self._snapshot_hashes = self._snapshot(case, folder)
 
-    def _difference(self, earlier: Record) -> str:
-        if earlier.fingerprint != self.record.fingerprint:
-            return "of another case, other scenarios or other settings"
-        if changed := [n for n, v in self.record.versions.items() if earlier.versions.get(n) != v]:
-            return f"from another version of {', '.join(changed)}, whose figures may differ"
-        return ""
+    def other_versions(self, checkpoint: Checkpoint) -> list[str]:
+        """The libraries that a scenario ran with in another version than the record's."""
+        used = checkpoint.versions or self._first_versions
+        return [name for name, version in self.record.versions.items() if used.get(name) != version]
 
     def _snapshot(self, case: Case, home: Path) -> dict[str, str]:
         write_snapshot(case, home / _SNAPSHOT)
@@ -158,6 +160,8 @@ class Store:
     def save(self, number: int, result: Outcome | Failure, own_case: Case | None) -> None:
         """The checkpoint is written last, so a scenario that has one is whole."""
         content: dict[str, Any] = {"fingerprint": self.record.fingerprint}
+        if self.record.versions != self._first_versions:
+            content["versions"] = self.record.versions
         home = self.home(number)
         _remove(home)
         if isinstance(result, Failure):

@@ -43,6 +43,13 @@ class Study:
         self.failed: Mapping[str, str] = {n: c.error for n, c in ended.items() if c.error}
         self._infeasible = {n for n, c in ended.items() if c.infeasible}
         self.warnings = _warnings({n: c.warnings for n, c in ended.items() if not c.error})
+        if others := [names for c in ended.values() if (names := store.other_versions(c))]:
+            libraries = ", ".join(dict.fromkeys(name for names in others for name in names))
+            self.warnings += (
+                f"{len(others)} of {len(self._numbers)} scenarios ran with another version of "
+                f"{libraries}, whose figures may differ; to run them all with this one, give "
+                "--overwrite (overwrite=True in Python)",
+            )
         if left := len(self._numbers) - len(ended):
             self.warnings += (f"{left} scenarios have not run; run the study again to resume",)
 
