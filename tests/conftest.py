@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -12,6 +14,21 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+ONE_STEP = """
+import sys, numpy
+from dispatch import Bus, Engine, Flow
+boiler = Flow({0: 1.0}, size=0, min_load=float(sys.argv[1]))
+Engine([Bus(1.0)], [boiler], steps=1).evaluate(numpy.ones((1, 1)))
+"""
+
+
+def pytest_sessionstart(session):
+    """Compile the engine's two builds side by side, or every worker would compile both."""
+    if session.config.getoption("numprocesses", None):
+        builds = [subprocess.Popen([sys.executable, "-c", ONE_STEP, load]) for load in ("0", "0.5")]
+        for build in builds:
+            build.wait()
 
 
 @pytest.fixture(scope="session")

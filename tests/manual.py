@@ -27,7 +27,7 @@ PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("doc
 
 # Commands that are not run.
 NOT_RUN = (
-    r"python3? -m venv |pip install |source |pytest$",  # installing, and running these tests
+    r"python3? -m venv |pip install |source |pytest ",  # installing, and running these tests
     r"dask |sizing-ga study .* --scheduler ",  # a cluster
     r"python (-m )?experiments[/.]",  # measurements, which take minutes
 )

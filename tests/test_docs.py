@@ -47,6 +47,7 @@ OUTCOMES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in manual.PAGES if manual.blocks(page)])
 def test_every_example_runs(page, tmp_path, monkeypatch):
     names = manual.run(page, tmp_path, monkeypatch)

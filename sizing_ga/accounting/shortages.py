@@ -9,7 +9,7 @@ import pandas as pd
 from sizing_ga.accounting import audit
 from sizing_ga.system import HEAT, Operation, System
 
-NO_UNMET_HEAT = 1e-6  # an LPSP that plots show as none: half a minute a year
+UNSEEN_LPSP = 1e-6  # an LPSP that plots show as none: half a minute a year
 _ROUNDING = 1e-6  # of the peak demand: a shortfall that single precision stirs up
 _NO_SHORTAGE = 1e-9  # an LPSP that is rounding
 _MOST_NAMED = 10  # rows of a table

@@ -81,7 +81,7 @@ def system_of(case: "Case", result: "Result") -> System:
     if result._system is not None:  # the run shown, of several years
         return result._system
     if not case.system.time.equals(result.hourly.index):
-        raise ValueError(
+        raise InputError(
             "the result covers other steps than the case; for a period, "
             "pass case.during(start, end)"
         )

@@ -7,7 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 
-from sizing_ga.accounting.shortages import NO_UNMET_HEAT
+from sizing_ga.accounting.shortages import UNSEEN_LPSP
 from sizing_ga.report.floor_curves import FLOOR_TITLE, floor_curves
 from sizing_ga.report.style import ALERT, LITERAL, label, legend, new_figure, plain_numbers
 from sizing_ga.report.titles import figure_titles, front_axes
@@ -33,7 +33,7 @@ def plot_front(front: "Front", *, ax: Axes | None = None) -> Axes:
     (x, y), titles = front_axes(front), figure_titles(front)
     worse = -1 if y == "profit" else 1
     table = front.table.assign(lpsp=front.table["lpsp"] * 100)
-    reliable = front.table["lpsp"] < NO_UNMET_HEAT
+    reliable = front.table["lpsp"] < UNSEEN_LPSP
     entries: list[tuple[Artist, str]] = []
     if reliable.any():
         edge = table[reliable].sort_values([x, y], ascending=[True, worse > 0])

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from sizing_ga.accounting.shortages import NO_UNMET_HEAT
+from sizing_ga.accounting.shortages import UNSEEN_LPSP
 from sizing_ga.report.assumptions import assumptions, foresight_note
 from sizing_ga.report.floor_curves import FLOOR_TITLE, floor_curves
 from sizing_ga.report.packing import Packet
@@ -71,7 +71,7 @@ def _overview(
         "rows": table.index.tolist(),
         "figures": figures,
         "axes": front_axes(front),
-        "noUnmetHeat": 100 * NO_UNMET_HEAT,
+        "noUnmetHeat": 100 * UNSEEN_LPSP,
         "sizes": [(s.name, s.unit or "share", table[s.name].tolist()) for s in case.system.sizes],
         "carbonWeights": table["carbon_weight"].tolist(),
         "named": list(front.named.items()),

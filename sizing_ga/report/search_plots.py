@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from sizing_ga.accounting.shortages import NO_UNMET_HEAT
+from sizing_ga.accounting.shortages import UNSEEN_LPSP
 from sizing_ga.errors import InputError
 from sizing_ga.report.balances import asset_looks
 from sizing_ga.report.style import BESIDE, COLOURS, label, legend, new_figure, plain_numbers
@@ -65,7 +65,7 @@ def plot_sizes(front: "Front", *, unit: str | None = None, ax: Axes | None = Non
     x, _ = front_axes(front)
     table = front.table.sort_values(x)
     across = table[x] * (100 if x == "lpsp" else 1)
-    joined = (table["lpsp"] < table["lpsp"].min() + NO_UNMET_HEAT) | (x == "lpsp")
+    joined = (table["lpsp"] < table["lpsp"].min() + UNSEEN_LPSP) | (x == "lpsp")
     sizes, looks = [size for size in system.sizes if size.unit == unit], asset_looks(system)
     entries: list[tuple[Artist, str]] = []
     for number, size in enumerate(sizes):

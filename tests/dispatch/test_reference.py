@@ -170,6 +170,7 @@ def test_under_a_cap_it_finds_the_optimum(seed, store):
     assert audited_excess(random_node(seed, store=store, cap=True)) == approx(0, abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("kind", [{"units": 2}, {"units": 1, "cap": True}], ids=["free", "capped"])
 def test_commitment_comes_within_a_thousandth_of_the_optimum(seed, kind):

@@ -11,6 +11,8 @@ import pytest
 from sizing_ga import load_case, simulate
 from sizing_ga.studies import break_even
 
+pytestmark = pytest.mark.slow
+
 STUDY = Path(__file__).parents[2] / "experiments/neighbourhoods"
 
 

@@ -9,6 +9,8 @@ import pytest
 
 import sizing_ga
 
+pytestmark = pytest.mark.slow
+
 STUDY = Path(__file__).parents[2] / "experiments/utrecht"
 
 

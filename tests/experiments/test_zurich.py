@@ -13,6 +13,8 @@ from sizing_ga import load_case, simulate, solve_milp
 from sizing_ga.network import design_network
 from tests.maps import houses, lines
 
+pytestmark = pytest.mark.slow
+
 STUDY = Path(__file__).parents[2] / "experiments/zurich"
 PER_KG_S = 0.16748  # MW, at 4,187 J/kg K and 40 K
 ANNUITY_FACTOR = 19.60044  # 30 years at 3 %, from interest tables

@@ -66,6 +66,7 @@ def check_against_the_lp(system, sizes):
     assert exact * (1 - 1e-7) <= result.annual_cost <= exact * 1.005
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("count", "lossy", "leak"),
     [(2, False, 3e-4), (7, False, 3e-4), (7, False, 0.0), (6, True, 3e-4), (2, False, 0.03)],
@@ -74,6 +75,7 @@ def test_the_cost_is_within_half_a_per_cent_of_the_lps(count, lossy, leak):
     check_against_the_lp(*generated(1, count, 600, lossy=lossy, leak=leak))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("nodes", "each"), [(3, 1), (7, 1), (6, 2)])
 def test_stores_on_many_nodes_cost_within_half_a_per_cent_of_the_lp(nodes, each):
     check_against_the_lp(*in_a_row(nodes, each, 400))

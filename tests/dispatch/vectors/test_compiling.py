@@ -10,6 +10,8 @@ import pytest
 
 import dispatch
 
+pytestmark = pytest.mark.slow
+
 ENTRY = """
 from small.vectors.compiling import entry_point, source_digest
 from small.rule import rule

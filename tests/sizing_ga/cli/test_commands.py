@@ -66,7 +66,7 @@ def test_init_writes_a_valid_case_and_never_overwrites_it(run):
         ("simulate case.yaml --set pump.heat=1", "boiler.heat"),
         (f"simulate case.yaml {DESIGN} pump.heat=4", "twice"),
         (f"simulate case.yaml {DESIGN} --dispatch best", "best"),
-        (f"simulate case.yaml {DESIGN} --hourly load.csv", "input of the case"),
+        (f"simulate case.yaml {DESIGN} --hourly load.csv", "is an input"),
         (f"simulate case.yaml {DESIGN} --plot a.doc", ".png"),
         (f"simulate case.yaml {DESIGN} --designs load.csv", "one design"),
         ("milp case.yaml --set pump.heat=1MWh", "pump.heat"),

@@ -24,6 +24,7 @@ study:
 """
 
 
+@pytest.mark.slow
 def test_one_command_runs_every_analysis_and_reports_the_failed_scenario(tmp_path, capsys):
     out = tmp_path / "out"
     words = ["study", str(write_study(tmp_path, EVERYTHING)), "--out", str(out), "--jobs", "1"]

@@ -71,6 +71,7 @@ def test_a_study_is_not_deleted_with_its_own_case_in_it(work):
     assert case.path.exists()
 
 
+@pytest.mark.slow
 def test_a_network_never_replaces_its_map(tmp_path):
     buildings = tmp_path / "connections.csv"
     buildings.write_text("id,x,y,annual_mwh\na,50,0,100\nb,90,0,100\n")

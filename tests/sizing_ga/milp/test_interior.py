@@ -45,6 +45,7 @@ def rescaled(system, energy, money, rng):
     return replace(system, **{name: tuple(part) for name, part in parts.items()})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("block", range(4))
 def test_the_solvers_agree_on_200_systems_and_no_bound_is_above_a_cost(block):
     refused = by_piqp = 0

@@ -13,6 +13,7 @@ from tests.systems import build, plant, random_sizes, random_system, store
 STAGED = Effort("piqp", jobs=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_branching_on_investments_finds_the_optimum(seed):
     system = random_system(seed, 8, discrete=True)
@@ -43,6 +44,7 @@ def test_a_gap_that_stays_open_is_not_called_optimal():
     assert "below its minimum load" in staged.warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["auto", "piqp"])
 @pytest.mark.parametrize("tank", [(), store("tank", (0, 1e9), 1e6)], ids=["alone", "with a store"])
 @pytest.mark.parametrize(

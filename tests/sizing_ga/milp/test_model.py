@@ -232,6 +232,7 @@ def test_the_lpsp_limit_is_on_the_demand_that_savings_leave():
     assert (result.annual_cost, result.lpsp) == approx((30, 0.5))
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(st.integers(0, 10**6), st.integers(1, 3), st.booleans(), st.booleans())
 def test_no_design_beats_the_optimum_and_pinning_it_changes_nothing(seed, nodes, carriers, hard):

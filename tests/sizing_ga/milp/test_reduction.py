@@ -132,6 +132,7 @@ def test_constant_blocks_lose_nothing_without_standing_losses(seed):
     assert reduced.annual_cost == approx(full.annual_cost, rel=1e-6)
 
 
+@pytest.mark.slow
 @settings(max_examples=6, deadline=None, derandomize=True)
 @given(st.integers(0, 10_000), st.sampled_from([None, 3]), st.sampled_from([None, 0.4]))
 def test_a_reduction_that_keeps_every_step_is_the_full_model(seed, day_steps, start_share):

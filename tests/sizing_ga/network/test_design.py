@@ -165,6 +165,7 @@ def test_a_total_row_is_refused_and_a_code_page_is_mentioned(tmp_path):
     assert "b.csv:4 ('Total'): is the total" in refusal(path)
 
 
+@pytest.mark.slow
 def test_the_simplest_command_writes_its_files_and_keeps_an_earlier_result(tmp_path, capsys):
     (tmp_path / "b.csv").write_text("x,y,annual_mwh\n200,350,500\n")
     command = ["network", str(tmp_path / "b.csv"), "--plant", "-100,-50", "--json"]

@@ -2,6 +2,7 @@ import math
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -160,6 +161,7 @@ def test_a_faulty_demand_is_named(demand, said):
         one_pipe().simulate(demand)
 
 
+@pytest.mark.slow
 def test_the_kernel_loads_where_no_cache_can_be_written():
     script = (
         "import numba.core.caching as c; c.CacheImpl._locator_classes = []\n"
@@ -168,3 +170,23 @@ def test_the_kernel_loads_where_no_cache_can_be_written():
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, env=os.environ)
     assert done.stdout.strip() == b"1000"
+
+
+@pytest.mark.slow
+def test_a_damaged_cache_of_the_kernel_is_rebuilt(tmp_path):
+    script = (
+        "from tests.sizing_ga.network.test_physics import one_pipe, pd\n"
+        "hours = pd.date_range('2020', periods=2, freq='h')\n"
+        "print(one_pipe().simulate(pd.Series(1.0, hours)).hourly['delivered_mw'].round(6).sum())"
+    )
+    told = {"NUMBA_CACHE_DIR": str(tmp_path), "PYTHONPATH": str(Path(__file__).parents[3])}
+
+    def delivered():
+        command = [sys.executable, "-c", script]
+        return float(subprocess.check_output(command, env=os.environ | told))
+
+    assert delivered() == 2
+    (file,) = tmp_path.rglob("*.nbc")
+    file.write_bytes(file.read_bytes()[:100])
+    assert delivered() == 2
+    assert file.stat().st_size > 100

@@ -14,6 +14,8 @@ from tests.browser import open_chromium
 from tests.random_cases import largest_design, random_case
 from tests.small_town import hand_front, write_case
 
+pytestmark = pytest.mark.slow
+
 
 class Page:
     def __init__(self, driver):

@@ -13,6 +13,7 @@ def front(tmp_path, monkeypatch):
     return hand_front(write_case(tmp_path))
 
 
+@pytest.mark.slow
 def test_the_second_process_draws_the_same_plot(front, monkeypatch):
     expected = front_image(front)
     monkeypatch.setattr(painter, "paint_here", lambda _: pytest.fail("drawn here"))

@@ -38,6 +38,7 @@ def run(capfd):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "kind", "start"),
     [("<script>", "svg", b"<?xml"), ("=1+1", "pdf", b"%PDF"), ("$x^$", "png", b"\x89PNG")],

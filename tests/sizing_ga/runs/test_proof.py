@@ -78,6 +78,7 @@ def test_a_relaxation_is_owned_up_to(front):
     assert "minimum load" in note and "whole series" in note and "relaxation's" in note
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_no_design_lies_below_the_floor_on_any_number_of_cores(tmp_path, seed):
     case = sizing_ga.load_case(random_case(tmp_path, seed, 24))

@@ -82,6 +82,7 @@ def test_memory_does_not_grow_with_the_years(noisy):
     assert peak(80) - peak(20) < 8 * 8760 * 3  # less than three hourly series
 
 
+@pytest.mark.slow
 def test_the_command_stresses_a_saved_front(tmp_path):
     folder = sizing_ga.save_front(
         small_town.hand_front(small_town.write_case(tmp_path)), tmp_path / "out"

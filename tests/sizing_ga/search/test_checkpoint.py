@@ -25,6 +25,7 @@ def whole(path):
     return size(load_case(path), max_evaluations=BUDGET)
 
 
+@pytest.mark.slow
 def test_a_killed_command_resumes_to_the_uninterrupted_front(path, whole, tmp_path):
     command = [sys.executable, "-m", "sizing_ga", "size", path, "--out", tmp_path]
     command += ["--max-evaluations", str(BUDGET)]

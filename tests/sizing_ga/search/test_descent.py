@@ -65,6 +65,7 @@ def test_a_store_that_cannot_refill_between_peaks_is_found_out():
     assert settled(system, [10, 4]) == pytest.approx(7 * 100 + 25, rel=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("options", [{"nodes": 3}, {"carriers": True}, {"discrete": True}])
 def test_the_cheapest_design_is_near_the_milp_on_generated_systems(seed, options):

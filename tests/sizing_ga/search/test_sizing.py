@@ -105,6 +105,7 @@ def test_a_small_front_is_still_as_good_as_every_known_design(front):
     assert covered.any(axis=0).all()
 
 
+@pytest.mark.slow
 def test_plain_nsga2_finds_the_screening_curve_whatever_the_jobs():
     one, two = (size(SCREENING, algorithm="nsga2", caps={"lpsp": 0}, jobs=n) for n in (1, 2))
     pd.testing.assert_frame_equal(one.table, two.table, check_exact=True)
@@ -238,6 +239,7 @@ def test_the_cheapest_design_is_near_the_lp_on_generated_systems(seed):
     assert -1e-6 <= (found - best) / abs(best) < 0.02
 
 
+@pytest.mark.slow
 def test_the_hybrid_front_is_near_pypsa_under_each_co2_cap(shared):
     table = size(load_case(shared / "cases" / "hybrid.yaml")).table
     edge = table[table["lpsp"] < 1e-6]

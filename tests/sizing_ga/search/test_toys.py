@@ -53,6 +53,7 @@ def test_a_known_design_keeps_its_small_plant():
     assert front.cheapest["top.heat"] == 0.11
 
 
+@pytest.mark.slow
 def test_the_demo_s_front_holds_no_toy_plant(tmp_path):
     case = load_case(write_example(tmp_path))
     sizes = size(case).table[[each.name for each in case.system.sizes]].to_numpy()

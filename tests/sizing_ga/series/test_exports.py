@@ -7,6 +7,7 @@ from sizing_ga.cli.cases import run_check
 KNMI = "knmi-de-bilt-2011-2020.zip"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "settings", "steps", "figures"),
     [

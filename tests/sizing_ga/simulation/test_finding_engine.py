@@ -6,6 +6,7 @@ import pytest
 from tests.small_town import write_case
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["dispatch.py", "dispatch/__init__.py"])
 def test_a_users_own_dispatch_is_named_and_never_run(tmp_path, name):
     write_case(tmp_path)

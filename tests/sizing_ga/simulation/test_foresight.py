@@ -46,6 +46,7 @@ def assert_same_before(step, one, other):
             assert_allclose(getattr(other, kind)[name][:step], values[:step], atol=1e-3)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.integers(0, 10**6), st.integers(1, 150), kinds, st.sampled_from([1, 7, 48]))
 def test_every_rule_of_the_system_holds_in_another_year_with_outages(seed, steps, kind, horizon):
@@ -63,6 +64,7 @@ def test_every_rule_of_the_system_holds_in_another_year_with_outages(seed, steps
         assert getattr(result, name) == pytest.approx(figures[name][0], rel=1e-9, abs=1e-9)
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(st.integers(0, 10**6), kinds)
 def test_data_beyond_the_horizon_changes_no_earlier_decision(seed, kind):

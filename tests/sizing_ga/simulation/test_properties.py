@@ -31,6 +31,7 @@ def run(system, sizes, rule, weight=0.0):
     return operation, simulator.evaluate(design[None], np.array([weight])).figures
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(seeds, st.integers(1, 120), kinds, st.sampled_from(RULES), st.sampled_from([0.0, 300.0]))
 def test_energy_balances_limits_hold_and_totals_match_the_hours(seed, steps, kind, rule, weight):

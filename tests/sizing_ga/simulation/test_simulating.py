@@ -97,6 +97,7 @@ def tables(draw):
     return table[draw(st.permutations(list(table)))].drop(columns=draw(st.lists(names, max_size=1)))
 
 
+@pytest.mark.slow
 @settings(max_examples=300, deadline=None)
 @given(tables(), st.sampled_from([None, None, None, 7, -1, True]))
 def test_a_table_reads_exactly_as_its_rows_do_one_by_one(table, weight):

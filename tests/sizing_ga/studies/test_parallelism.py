@@ -27,6 +27,7 @@ sys.exit(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a fork is unsafe or missing")
 def test_a_forked_child_simulates_after_its_parent_ran_threads(tmp_path):
     command = [sys.executable, "-c", FORK, os.fspath(write_study(tmp_path))]
@@ -35,6 +36,7 @@ def test_a_forked_child_simulates_after_its_parent_ran_threads(tmp_path):
     assert float(run.stdout) == pytest.approx(10 * 360_400)
 
 
+@pytest.mark.slow
 def test_each_worker_is_given_one_thread_and_a_lone_task_all():
     # `int` hands back the number of threads that it is called with.
     assert dict(run_tasks(range(3), lambda number: int, 2, None)) == {0: 1, 1: 1, 2: 1}

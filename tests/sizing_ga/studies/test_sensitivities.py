@@ -33,6 +33,7 @@ def test_morris_finds_the_effects_of_a_linear_cost(tmp_path):
     assert table["sigma"].max() < 10
 
 
+@pytest.mark.slow
 def test_sobol_shares_the_variance_by_the_squares_of_the_effects(tmp_path):
     table = run(tmp_path, method="sobol", samples=32).table
     assert list(table["total"][ORDER]) == pytest.approx([0.8, 0.2, 0], abs=0.1)

@@ -18,6 +18,7 @@ def run(case, folder, scenarios=PRICES, **options):
     return run_study(case, scenarios, design=BOILER, folder=folder, jobs=1, **options)
 
 
+@pytest.mark.slow
 def test_a_killed_study_resumes_to_the_uninterrupted_result(tmp_path):
     block = "search: {max_evaluations: 300}\n"
     block += f"study: {{sweep: {{{GAS}: {{from: 30, to: 90, points: 13}}}}}}\n"
@@ -36,6 +37,7 @@ def test_a_killed_study_resumes_to_the_uninterrupted_result(tmp_path):
     assert (out / "scenarios/00000.json").stat().st_ino == saved
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left")])
 @pytest.mark.parametrize("writes", [0, 1, 3])
 def test_ctrl_c_or_a_full_disk_loses_no_finished_scenario(tmp_path, monkeypatch, stop, writes):

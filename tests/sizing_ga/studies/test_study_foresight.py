@@ -27,6 +27,7 @@ def seen(monkeypatch):
     return found
 
 
+@pytest.mark.slow
 def test_the_flag_reaches_every_search_and_analysis(tmp_path, seen):
     block = """search: {max_evaluations: 200}
 study:

@@ -25,6 +25,7 @@ def local(tmp_path_factory):
     return case, run_study(case, SCENARIOS, jobs=1).table
 
 
+@pytest.mark.slow
 def test_two_processes_give_the_table_of_one(local):
     case, table = local
     pd.testing.assert_frame_equal(run_study(case, SCENARIOS, jobs=2).table, table, check_exact=True)
@@ -36,6 +37,7 @@ def test_a_task_that_crashes_its_process_fails_alone():
     assert results == {0: 0, 1: 1, 3: 9}
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_table(local, tmp_path):
     distributed = pytest.importorskip("distributed")
     case, table = local

@@ -332,6 +332,7 @@ def test_both_engines_give_the_figures_worked_out_by_hand(
     assert max([result.lpsp, *result.lpsp_by_carrier]) < 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("text", "columns", "cost", "co2"), CASES)
 def test_a_snapshot_of_a_period_gives_the_same_figures(tmp_path, text, columns, cost, co2):
     longer = {name: (*values, *values) for name, values in columns.items()}

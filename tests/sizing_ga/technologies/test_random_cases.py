@@ -10,6 +10,7 @@ from tests.random_cases import largest_design, random_case
 SEEDS = st.integers(0, 10**6)
 
 
+@pytest.mark.slow
 def test_the_generator_draws_every_technology_and_choice(tmp_path):
     text = "".join(random_case(tmp_path, seed, 2).read_text() for seed in range(60))
     keys = "step catalogue optional fixed_cost exponent points existing individual site min_load"
@@ -18,6 +19,7 @@ def test_the_generator_draws_every_technology_and_choice(tmp_path):
     assert [word for word in [*wanted, "max_per_year", "max_emissions"] if word not in text] == []
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(SEEDS)
 def test_the_rule_passes_the_audit_and_never_beats_the_milp(tmp_path, seed):
@@ -30,6 +32,7 @@ def test_the_rule_passes_the_audit_and_never_beats_the_milp(tmp_path, seed):
     assert rule.annual_cost >= exact.annual_cost - 2e-4 * abs(exact.annual_cost)
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(SEEDS)
 def test_free_sizes_are_never_dearer_than_given_ones(tmp_path, seed):

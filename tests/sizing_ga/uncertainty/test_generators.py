@@ -16,6 +16,7 @@ def persistence(daily, means):
     return tomorrow[today].mean(), 1 - tomorrow[~today].mean()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["daily", "bootstrap"])
 def test_200_years_keep_monthly_means_and_persistence(shared, method):
     case = sizing_ga.load_case(shared / "cases/hybrid.yaml")

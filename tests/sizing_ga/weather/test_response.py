@@ -37,6 +37,7 @@ def test_too_little_data_is_refused():
         weather.fit_load(load, generated(2020)[1])
 
 
+@pytest.mark.slow
 def test_three_years_of_sonderborg_predict_the_fourth(shared):
     data = pd.read_csv(shared / "data/hourly/sonderborg-2016-2019.csv", index_col=0)
     data.index = pd.to_datetime(data.index, utc=True).tz_convert("Etc/GMT-1")
