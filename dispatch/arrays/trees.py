@@ -66,6 +66,8 @@ def radial_network(
     pipes = _pipes(flows, nodes) if len(buses) > 2 and 1 < len(nodes) < 500 else None
     if pipes is None or capped & {pipe.column for pipe in pipes.values()}:
         return nothing
+    if not all(flow.ports or flow.must_run for flow in flows):  # no node would offer it
+        return nothing
     neighbours: dict[int, list[int]] = {node: [] for node in nodes}
     part = {node: node for node in nodes}
     # Parts that no pipe joins hang on the first node, by a link that carries nothing.

@@ -32,7 +32,14 @@ from dispatch.clearing.radial_offers import (
     load_offers,
     most_to_spare,
 )
-from dispatch.clearing.steps import close_meters, cost_of, meter, open_meters, open_power
+from dispatch.clearing.steps import (
+    close_meters,
+    cost_of,
+    load_bounds,
+    meter,
+    open_meters,
+    open_power,
+)
 from dispatch.vectors.compiling import inlined, kernel
 from dispatch.vectors.lanes import Lanes, count, each_step, where
 
@@ -166,6 +173,10 @@ def _meter_block(plant: Plant, work: Work, block: int, sold: Lanes, unmet: bool)
             tree.floor[stop.onward] += spare
             _meter_one(plant, work, stop.outlet, block, spare / stop.outlet_mw)
             _meter_one(plant, work, stop.inlet, block, -spare / stop.inlet_mw)
+    for index in range(plant.flows):
+        if plant.columns[index].first_port == plant.columns[index].end_port:  # a demand outside
+            rate = load_bounds(plant, work.design, work.simplex, work.plans, index, block)[0]
+            _meter_one(plant, work, index, block, rate)
     _meter_one(plant, work, state.sink, block, sold)
     _meter_one(plant, work, state.source, block, -sold)
     return not count(beyond * read(plant, plant.real, block) > work.design.state[0].tolerance)

@@ -219,7 +219,7 @@ def _lifetime(share: float, rate: float) -> float:
     """The years over which an annuity of `share` repays an investment."""
     if share <= rate:
         return 1e6  # interest alone, to the last digit
-    return round(-math.log1p(-rate / share) / math.log1p(rate) if rate else 1 / share, 6)
+    return round(-math.log1p(-rate / share) / math.log1p(rate) if rate > 1e-100 else 1 / share, 6)
 
 
 def _purchases(lifetime: float, rate: float, years: int) -> tuple[Array, float]:

@@ -82,6 +82,15 @@ def test_a_radial_network_balances_at_the_least_cost_and_lacks_what_the_simplex_
     assert_allclose(*(each.sum(axis=0) for each in unmet), atol=1e-6)
 
 
+@pytest.mark.parametrize("must_run", [True, False])
+def test_a_flow_on_no_bus_counts_in_a_radial_network_too(must_run):
+    flows = [Flow({1: 1.0}, limit=9.0, cost=10.0), Flow({1: -1.0, 2: 1.0}, limit=9.0)]
+    flows.append(Flow({}, limit=3.0, cost=-7.0, co2=0.5, must_run=must_run))
+    engine = Engine(buses(np.array([[0.0], [1.0], [2.0]]), HEAT), flows, steps=1)
+    totals = engine.evaluate(np.zeros((1, 0)))
+    assert (totals.cost[0], totals.co2[0]) == pytest.approx((3 * 10 - 3 * 7, 1.5))
+
+
 @pytest.mark.parametrize(
     "last",
     [

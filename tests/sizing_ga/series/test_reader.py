@@ -195,7 +195,7 @@ def test_clock_changes_give_one_even_axis(tmp_path, form):
     content = table(stamps[order], range(8760)[order])
     values, axis = read_one(tmp_path, content, "stamps: end" * (form == "ends"))
     assert values == list(range(8760))
-    assert axis.time.equals(time[:-1].as_unit("us"))
+    assert (axis.time == time[:-1]).all()
     assert axis.between("2019-03-31", "2019-04-01") == slice(2136, 2136 + 23)
     assert axis.between("2019-10-27", "2019-10-28") == slice(7175, 7175 + 25)
 
