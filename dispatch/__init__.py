@@ -2,12 +2,23 @@
 
 from typing import TYPE_CHECKING, Any
 
-from dispatch.parts import Bus, Cap, Flow, Outlook, Store, Surprise, Totals, Trace
+from dispatch.parts import Bus, Cap, DemandCharge, Flow, Outlook, Store, Surprise, Totals, Trace
 
 if TYPE_CHECKING:
     from dispatch.engine import Engine
 
-__all__ = ["Bus", "Cap", "Engine", "Flow", "Outlook", "Store", "Surprise", "Totals", "Trace"]
+__all__ = [
+    "Bus",
+    "Cap",
+    "DemandCharge",
+    "Engine",
+    "Flow",
+    "Outlook",
+    "Store",
+    "Surprise",
+    "Totals",
+    "Trace",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from dispatch.arrays.layout import COMMIT, NONE, Foresight, Plant
-from dispatch.arrays.packing import own_copy, pack, window_on
+from dispatch.arrays.packing import pack, window_on
 from dispatch.memory import Memory, borrowed
-from dispatch.parts import Array, Bus, Cap, Flow, Outlook, Store, Totals, Trace
+from dispatch.parts import Array, Bus, Cap, DemandCharge, Flow, Outlook, Store, Totals, Trace
 from dispatch.population import run_any, run_plain
-from dispatch.rules.caps.prices import BUDGET_PRICES, draw_budgets, keep_caps, refuse_excess
-from dispatch.rules.caps.runs import Hours, Runner, hours_in
+from dispatch.rules.caps.prices import BUDGET_PRICES, draw_budgets
+from dispatch.rules.caps.runs import Hours, Runner, Terms, hours_in
+from dispatch.rules.caps.terms import keep_terms
 from dispatch.rules.foresight.seasons import blur
 from dispatch.vectors.lanes import PRICES
 
@@ -29,12 +31,14 @@ class Engine:
         flows: Sequence[Flow],
         stores: Sequence[Store] = (),
         caps: Sequence[Cap] = (),
+        charges: Sequence[DemandCharge] = (),
         *,
         steps: int,
         step_hours: float = 1.0,
     ) -> None:
         # Kernels check no bounds, so every index is checked here.
         sizes = [flow.size for flow in flows] + [s for st in stores for s in (st.energy, st.power)]
+        sizes += [cap.size for cap in caps]
         used_buses = [store.bus for store in stores] + [bus for flow in flows for bus in flow.ports]
         indices = [size for size in sizes if size is not None]
         if min(indices + used_buses, default=0) < 0 or max(used_buses, default=0) >= len(buses):
@@ -53,9 +57,15 @@ class Engine:
         capped = {flow for cap in caps for flow in cap.usage}
         if not capped <= {index for index, flow in enumerate(flows) if flow.merit is None}:
             raise ValueError("a cap must be on flows that exist, and that run by their cost")
+        shaved = {charge.flow for charge in charges}
+        if len(shaved) > 1 or not shaved <= set(range(len(flows))):
+            raise ValueError("all demand charges must be on one flow, which exists")
         self._plant = pack(buses, flows, stores, steps, step_hours)
-        self._caps = caps
-        self._capped = pack(buses, flows, stores, steps, step_hours, caps) if caps else None
+        self._caps, self._charges, self._terms = caps, charges, None
+        if caps or charges:
+            charged = next(iter(shaved), None)
+            written = pack(buses, flows, stores, steps, step_hours, caps, charged)
+            self._terms = Terms(self._plant, written, caps, charged)
 
     def evaluate(
         self,
@@ -76,14 +86,14 @@ class Engine:
 
         def run(first: int) -> None:
             rows = range(first, min(first + batch, count))
-            with borrowed(self._plant, limited=bool(outlook), records=bool(self._caps)) as memory:
-                if not self._caps:
+            with borrowed(self._plant, limited=bool(outlook), records=bool(self._terms)) as memory:
+                if not self._terms:
                     _run(self._plant, memory, sizes, weights, totals, rows, outlook)
-                for row in rows if self._caps else ():
+                for row in rows if self._terms else ():
                     self._run_one(memory, sizes, weights, totals, row, outlook, hourly=False)
 
         _in_threads(run, range(0, count, batch), jobs)
-        return _checked(totals)
+        return self._ended(_checked(totals), sizes, outlook)
 
     def outlook(
         self,
@@ -124,9 +134,8 @@ class Engine:
         running = (rates[: plant.flows] > 0).astype(np.int64)
         committed = np.flatnonzero(plant.columns["committed"])
         running[committed] = switches[plant.columns["switch"][committed]]
-        return Trace(
-            _checked(totals), rates[: plant.flows], running, rates[plant.flows :], net_charge, level
-        )
+        totals = self._ended(_checked(totals), design, outlook)
+        return Trace(totals, rates[: plant.flows], running, rates[plant.flows :], net_charge, level)
 
     def _run_one(
         self,
@@ -146,24 +155,32 @@ class Engine:
         """
         work, plant = memory[0], self._plant
 
-        def dispatch(plant: Plant, task: int) -> Totals:
+        def dispatch(plant: Plant, task: int = COMMIT, outlook: Outlook | None = None) -> Totals:
             for figure in totals:
                 figure[row] = 0.0
             _run(plant, memory, sizes, weights, totals, range(row, row + 1), outlook, task)
             return _checked(Totals(*(figure[row : row + 1].copy() for figure in totals)))
 
-        free = dispatch(own_copy(self._capped) if outlook and self._capped else plant, COMMIT)
-        if self._capped is None:
+        if self._terms is None:
+            dispatch(plant, outlook=outlook)
             return hours_in(plant, work)
-        runner = Runner(self._capped, self._caps, work, weights[row], dispatch, keeps_rates=hourly)
-        commits = bool((plant.columns["committed"] * work.design.capacity).any())
-        run = runner.unpriced(free)
-        run = refuse_excess(runner, run) if outlook else keep_caps(runner, run, commits=commits)
+        runner = Runner(self._terms, work, sizes[row], weights[row], dispatch, keeps_rates=hourly)
+        roll = partial(dispatch, outlook=outlook) if outlook else None
+        run = keep_terms(runner, self._charges, roll)
         if budgets is not None:
             budgets[row] = draw_budgets(runner, run, budgets.shape[-1] - 2)
         for figure, found in zip(totals, run.totals, strict=True):
             figure[row] = found[0]
         return run.hours
+
+    def _ended(self, totals: Totals, sizes: Array, outlook: Outlook | None) -> Totals:
+        """What stores lack of their final level is an imbalance, if the end could be foreseen."""
+        stores = self._plant.stores
+        if not outlook and stores["end_share"].any():
+            full = sizes[:, stores["energy"]] * stores["per_size"]
+            lacking = full * stores["end_share"] - totals.last_level
+            totals.imbalance[:] += np.where(lacking > 1e-9 * full, lacking, 0.0).sum(axis=1)
+        return totals
 
     def _prepare(
         self, sizes: Array, weights: Array | float, outlook: Outlook | None

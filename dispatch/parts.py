@@ -65,8 +65,9 @@ class Flow(NamedTuple):
 class Store(NamedTuple):
     """A store whose bus power is at most its `power` size and `c_rate` x its `energy` size.
 
-    It is cyclic unless it has a `start_share`. With a `threshold` it follows the priority rule:
-    it fills from what is cheaper than that price, and empties before anything dearer runs.
+    It holds `per_size` MWh for each unit of its `energy` size. It is cyclic unless it has a
+    `start_share`, and then ends at `end_share` or above. With a `threshold` it follows the priority
+    rule: it fills from what is cheaper than that price, and empties before anything dearer runs.
     """
 
     bus: int
@@ -80,13 +81,28 @@ class Store(NamedTuple):
     start_share: float | None = None
     threshold: Hourly | None = None
     threshold_co2: Hourly = 0.0  # lets the threshold rise with the carbon weight
+    per_size: float = 1.0
+    end_share: float = 0.0
 
 
 class Cap(NamedTuple):
-    """The `most` that flows may use over all steps. `usage` is per MWh, by the flow's index."""
+    """The `most` that flows may use over all steps. `usage` is per MWh, by the flow's index.
+
+    With a `size`, the most is per unit of that. With a `price`, more may be used at that price.
+    """
 
     most: float
     usage: Mapping[int, Hourly]
+    size: int | None = None
+    price: float = np.inf
+
+
+class DemandCharge(NamedTuple):
+    """`prices` per MW of a flow's highest rate in each period, whose `first` steps are given."""
+
+    flow: int
+    first: NDArray[np.intp]
+    prices: Array
 
 
 class Totals(NamedTuple):

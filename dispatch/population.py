@@ -53,7 +53,8 @@ def _size_stores(plant: Plant, design: Design, sizes: Array, row: int) -> float:
     built, total = 0, 0.0
     for index in range(len(plant.stores)):
         store, sized = plant.stores[index], design.stores[index]
-        sized.stands_in, sized.joined, sized.energy = 0, NONE, sizes[row, store.energy]
+        sized.stands_in, sized.joined = 0, NONE
+        sized.energy = sizes[row, store.energy] * store.per_size
         sized.power = (
             min(store.c_rate, 1 / (plant.step_hours * store.charge_efficiency)) * sized.energy
         )
@@ -134,9 +135,11 @@ def _read_stores(plant: Plant, work: Work, totals: Totals, row: int) -> None:
         sums[TOP_LEVEL], sums[TOP_POWER], sums[TO_ADD_UP] = level, power, discharge
         totals.cost[row] += lane_sum(sums, TO_ADD_UP) * plant.step_hours * store.variable_om
         energy = max(_lane_max(sums, TOP_LEVEL), _lane_max(sums, TOP_POWER) / store.c_rate)
-        if store.start_share > 0:
+        if store.start_share > 0 or store.end_share > 0:
             energy = work.design.stores[index].energy
-        totals.used[row, store.energy] = max(totals.used[row, store.energy], energy)
+        totals.used[row, store.energy] = max(
+            totals.used[row, store.energy], energy / store.per_size
+        )
         if store.power != NONE:
             totals.used[row, store.power] = max(
                 totals.used[row, store.power], _lane_max(sums, TOP_POWER)

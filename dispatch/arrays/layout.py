@@ -92,10 +92,11 @@ SPAN = record("first own end")  # of a node's offers: those from beyond it, and 
 # of its carrier.
 STORE = record(
     "bus network energy power threshold threshold_co2",
-    "c_rate charge_efficiency discharge_efficiency drain retention variable_om start_share",
+    "c_rate charge_efficiency discharge_efficiency drain retention variable_om start_share "
+    "per_size end_share",
 )
 # What is `left` of a cap, and its `stage`, change as an operator with limited foresight goes on.
-CAP = record("stage longest_run", "most left")
+CAP = record("stage longest_run passable", "most left")
 USE = record("cap column series")
 SURPRISE = record("limit planned share notice")
 # An open store is left out of the clearing. A cyclic one starts at NaN. `pool` is the store whose
@@ -151,6 +152,7 @@ class Plant(NamedTuple):
     uses: Records
     distances: Any  # [switch, store]: links between a unit and a store that can buffer it
     two_way: bool  # whether any link is
+    values_stores: bool  # whether each store's `ask` is wanted, even if it never stands in
     flows: int
     steps: int
     blocks: int

@@ -152,6 +152,8 @@ def _store_record(
         max((1 - store.loss_per_hour) ** step_hours, _LEAST_RETENTION),
         store.variable_om,
         np.nan if store.start_share is None else store.start_share,
+        store.per_size,
+        store.end_share,
     )
 
 
@@ -192,10 +194,12 @@ def pack(
     steps: int,
     hours: float,
     caps: Sequence[Cap] = (),
+    shaved: int | None = None,
 ) -> Plant:
     """Columns are the flows, each bus's unmet demand, the slacks, and two for each store.
 
     The merit of a flow under a cap gets a series of its own, which the cap's price is added to.
+    So does the ceiling of the flow whose peaks are `shaved`.
     """
     forced = {store.bus for store in stores}
     forced.update(bus for f in flows if f.must_run or f.saving or f.committed for bus in f.ports)
@@ -221,6 +225,8 @@ def pack(
             own = {"limit": limit, "peak_limit": _peak(planned)}
         if any(index in cap.usage for cap in caps):
             own["merit"] = table.add_own(np.array(flow.cost))
+        if index == shaved:
+            own["ceiling"] = table.add_own(np.array(flow.ceiling))
         columns.add(layout.FLOW, flow, relieves=relieves, switch=switch, **own)
     demands = [0.0 if bus.demand is None else bus.demand for bus in buses]
     for index, (bus, demand) in enumerate(zip(buses, demands, strict=True)):
@@ -237,7 +243,10 @@ def pack(
     store_records = np.array([_store_record(s, buses, table, hours) for s in stores], layout.STORE)
     demand_rows = np.array([table.add(demand) for demand in demands], np.int64)
     uses = [(n, flow, table.add(use)) for n, c in enumerate(caps) for flow, use in c.usage.items()]
-    limits = [(0, records["min_up"][list(cap.usage)].max(initial=1), cap.most, 0.0) for cap in caps]
+    limits = [
+        (0, records["min_up"][list(cap.usage)].max(initial=1), cap.price < np.inf, cap.most, 0.0)
+        for cap in caps
+    ]
     zero, real = table.add(0.0), table.add_own(1.0)
     penalised = np.isin(records["kind"], (layout.UNMET, layout.SLACK))
     grouped = np.lexsort((records["high"], records["low"], records["form"], penalised))
@@ -260,6 +269,7 @@ def pack(
         uses=np.array(uses, layout.USE),
         distances=np.array(distances, dtype=float).reshape(len(distances), len(stores)),
         two_way=any(flow.opposite is not None for flow in flows),
+        values_stores=shaved is not None,
         flows=len(flows),
         steps=steps,
         blocks=table.blocks,
@@ -269,7 +279,7 @@ def pack(
 
 
 def own_copy(plant: Plant) -> Plant:
-    """For one thread to write the prices of caps into."""
+    """For one thread to write the prices of caps, and limits on peaks, into."""
     return plant._replace(
         table=plant.table.copy(), columns=plant.columns.copy(), caps=plant.caps.copy()
     )

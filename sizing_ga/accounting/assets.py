@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sizing_ga.accounting import economics
-from sizing_ga.system import HEAT, POWER, Array, Flow, Operation, System
+from sizing_ga.system import HEAT, POWER, Array, Flow, Operation, Store, System
 
 GRID = "grid"
 
@@ -39,6 +39,12 @@ def main_product(flow: Flow) -> str | None:
     """The bus that a flow gives most to."""
     given = {bus: float(np.mean(mw)) for bus, mw in flow.ports.items() if np.max(mw) > 0}
     return max(given, key=given.__getitem__, default=None)
+
+
+def held(store: Store, operation: Operation) -> tuple[Array, float]:
+    """The MWh in a store after each step, and when it is full, with what lies below its least."""
+    kept = store.kept * operation.sizes[store.energy]
+    return operation.level[store.name] + kept, store.capacity(operation.sizes) + kept
 
 
 def asset_table(
@@ -136,10 +142,7 @@ def _ratings(
                 load += operation.rates[flow.name] / (per_size * operation.sizes[size])
         yield asset, bool(outlets), output, load if built else None
     for store in system.stores:
-        power = min(
-            operation.sizes[store.power] if store.power else math.inf,
-            math.inf if store.c_rate is None else store.c_rate * operation.sizes[store.energy],
-        )
+        power = store.rating(operation.sizes)
         out = np.asarray(operation.discharge[store.name], dtype=float)
         rated = 0 < power < math.inf
         yield store.asset, store.bus not in private, out, out / power if rated else None

@@ -59,8 +59,11 @@ def cautions(system: System, operation: Operation) -> list[str]:
                 f"which wastes {carriers[store.bus]}. {cure}"
             )
         if store.start_share is not None:
-            start = store.start_share * operation.sizes[store.energy]
-            gained = start - float(operation.level[store.name][-1])
+            start = store.start_share * store.capacity(operation.sizes)
+            last = max(
+                operation.level[store.name][-1], store.end_share * store.capacity(operation.sizes)
+            )
+            gained = start - float(last)
             if gained > slack[store.bus] * system.step_hours + _LEVEL_TOLERANCE * start:
                 found.append(
                     f"{store.name} is not cyclic and ends {gained:.6g} MWh below its start level. "
@@ -218,13 +221,9 @@ def _store_faults(
     system: System, operation: Operation, store: Store, slack: float
 ) -> Iterator[str]:
     name, hours = store.name, system.step_hours
-    energy = operation.sizes[store.energy]
+    energy, power = store.capacity(operation.sizes), store.rating(operation.sizes)
     charge, discharge = operation.charge[name], operation.discharge[name]
     level = np.asarray(operation.level[name], dtype=float)
-    power = min(
-        operation.sizes[store.power] if store.power else np.inf,
-        np.inf if store.c_rate is None else store.c_rate * energy,
-    )
     for verb, rate in (("charge", charge), ("discharge", discharge)):
         yield from _excess(system, f"{name}: {verb} is negative", -rate, slack)
         yield from _excess(system, f"{name}: {verb} exceeds its limit", rate - power, slack)
@@ -232,6 +231,9 @@ def _store_faults(
     level_slack = slack * hours + _LEVEL_TOLERANCE * energy
     yield from _excess(system, f"{name}: the level is negative", -level, level_slack)
     yield from _excess(system, f"{name}: the level exceeds its size", level - energy, level_slack)
+    lacking = store.end_share * energy - level[-1]
+    if store.end_share and name not in operation.opening and lacking > level_slack:
+        yield f"{name} ends {lacking:.6g} MWh below its final level"
     before = np.roll(level, 1)
     if store.start_share is not None:
         before[0] = store.start_share * energy

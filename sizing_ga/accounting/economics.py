@@ -9,10 +9,16 @@ from numpy.typing import ArrayLike
 from sizing_ga.system import Array, Flow, Operation, Size, Store, System
 from sizing_ga.system.suppliers import refill_price
 
+OF_CAPACITY = ("capital", "fixed_om", "grant")
+"""The categories of cost that follow from the sizes alone."""
+SUPPORT = ("grant", "subsidy")
+
 
 def yearly_cost(size: Size, values: ArrayLike) -> Array:
-    """Capital and fixed O&M a year, for each of `values` of one size."""
-    return size.investment.at(np.asarray(values, dtype=float)) * (size.annuity + size.fixed_om)
+    """Capital less any grant, and fixed O&M, a year for each of `values` of one size."""
+    sizes = np.asarray(values, dtype=float)
+    cost = size.investment.at(sizes) * size.yearly_share
+    return cost + size.fixed_per_year * (sizes > 0) if size.fixed_per_year else cost
 
 
 def capacity_cost(system: System, sizes: ArrayLike) -> Array:
@@ -37,7 +43,10 @@ def cost_items(system: System, operation: Operation) -> Iterator[tuple[str, str,
     for size in system.sizes:
         invested = float(size.investment.at(np.asarray(operation.sizes[size.name], dtype=float)))
         yield size.asset, "capital", invested * size.annuity
-        yield size.asset, "fixed_om", invested * size.fixed_om
+        standing = size.fixed_per_year * (operation.sizes[size.name] > 0)
+        yield size.asset, "fixed_om", invested * size.fixed_om + standing
+        if size.grant:
+            yield size.asset, "grant", 0.0 - invested * size.annuity * size.grant
     for flow in system.flows:
         rate = np.asarray(operation.rates[flow.name], dtype=float)
         for category, price in flow.costs.items():
@@ -52,13 +61,24 @@ def cost_items(system: System, operation: Operation) -> Iterator[tuple[str, str,
             yield store.asset, "variable_om", store.variable_om * system.per_year(discharge)
         if drawn := _drawn_down(system, operation, store):
             yield store.asset, "refill", drawn * refill_price(system, store)[0]
+    for allowance in system.allowances:
+        used = [system.per_year(operation.rates[name] * w) for name, w in allowance.usage.items()]
+        allowed = allowance.per_size * operation.sizes[allowance.size] if allowance.size else 0.0
+        yield allowance.asset, allowance.category, allowance.price * max(sum(used) - allowed, 0.0)
+    for charge in system.charges:
+        first, prices = charge.periods
+        peaks = np.maximum.reduceat(np.asarray(operation.rates[charge.flow], dtype=float), first)
+        yield charge.asset, "demand_charge", float(peaks @ prices)
 
 
 def _drawn_down(system: System, operation: Operation, store: Store) -> float:
-    """MWh a year by which a cyclic store ends below its start. Ending above earns nothing."""
+    """MWh a year by which a store ends below the level that is due. Ending above earns nothing."""
     if store.name not in operation.opening:
         return 0.0
-    return max(operation.opening[store.name] - operation.level[store.name][-1], 0.0) / system.years
+    due = operation.opening[store.name]
+    if store.start_share is not None:
+        due = store.end_share * store.capacity(operation.sizes)
+    return max(due - operation.level[store.name][-1], 0.0) / system.years
 
 
 def refill_emissions(system: System, operation: Operation, store: Store) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 
 from sizing_ga.accounting import economics
 from sizing_ga.accounting.assets import GRID, fuels, main_product, private_buses
+from sizing_ga.accounting.audit import saved
 from sizing_ga.errors import InputError
 from sizing_ga.system import HEAT, POWER, Array, Flow, Operation, System
 
@@ -30,6 +31,7 @@ def indicators(
     if tariff := accounting.tariff:
         found["revenue"] = tariff.fixed + tariff.energy * delivered
         found["profit"] = found["revenue"] - annual_cost
+    found |= _other_lcohs(system, operation, annual_cost, delivered)
     factors = accounting.primary_energy
     if factors and not unrated_purchases(system, operation):
         found["primary_energy_mwh"] = sum(purchases.get(n, 0.0) * f for n, f in factors.items())
@@ -39,6 +41,25 @@ def indicators(
     if committed := [flow for flow in system.flows if flow.committed]:
         found["starts"] = sum(economics.starts_per_year(system, operation, f) for f in committed)
     return found | _chp_emissions(energy)
+
+
+def _other_lcohs(
+    system: System, operation: Operation, annual_cost: float, heat: float
+) -> dict[str, float]:
+    """The cost of heat without support, and when other carriers bear their part of the cost."""
+    costs, met = {}, defaultdict[str, float](float)
+    items = economics.cost_items(system, operation)
+    if support := [money for _, category, money in items if category in economics.SUPPORT]:
+        costs["lcoh_without_support"] = annual_cost - sum(support)
+    for bus in system.buses:
+        if bus.demand is not None and bus.carrier != HEAT:
+            served = bus.demand - saved(system, operation, bus) - operation.unmet[bus.name]
+            met[bus.carrier] += system.per_year(served)
+    if credits := system.accounting.credits:
+        costs["lcoh_after_credits"] = annual_cost - sum(credits[c] * met[c] for c in met)
+    elif met and heat:
+        costs["lcoh_by_energy"] = annual_cost * heat / (heat + sum(met.values()))
+    return {name: cost / heat for name, cost in costs.items() if heat}
 
 
 def unrated_purchases(system: System, operation: Operation) -> list[str]:

@@ -224,5 +224,5 @@ def _hourly(system: System, operation: Operation) -> pd.DataFrame:
     for store in system.stores:
         columns[f"{store.name}:charge"] = operation.charge[store.name]
         columns[f"{store.name}:discharge"] = operation.discharge[store.name]
-        columns[f"{store.name}:level"] = operation.level[store.name]
+        columns[f"{store.name}:level"] = assets.held(store, operation)[0]
     return pd.DataFrame(columns, index=system.time, dtype=float)

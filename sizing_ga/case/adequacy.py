@@ -90,10 +90,7 @@ def _merged_stores(system: System, bus: Bus, largest: dict[str, float]) -> _Stor
     for store in system.stores:
         if store.bus != bus.name or largest[store.energy] == 0:
             continue
-        power = np.inf if store.power is None else largest[store.power]
-        if store.c_rate is not None:
-            power = min(power, store.c_rate * largest[store.energy])
-        energy = largest[store.energy] * store.discharge_efficiency
+        power, energy = store.rating(largest), store.capacity(largest) * store.discharge_efficiency
         merged.charge += power
         merged.discharge += min(power, energy / system.step_hours)
         merged.energy += energy

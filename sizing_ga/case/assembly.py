@@ -9,10 +9,11 @@ from sizing_ga.case.document import Document
 from sizing_ga.case.schema import CaseFile
 from sizing_ga.errors import InputError
 from sizing_ga.errors.wording import suggest
-from sizing_ga.system import POWER, Accounting, Cap, Choice, System, Tariff
+from sizing_ga.system import HEAT, POWER, Accounting, Cap, Choice, System, Tariff
 from sizing_ga.system.axis import Axis
 from sizing_ga.technologies import Technology
 from sizing_ga.technologies.builder import GRID, SystemBuilder
+from sizing_ga.technologies.pipes import Cable
 
 
 def lower(
@@ -20,7 +21,16 @@ def lower(
 ) -> System:
     """The system. Raises the problems so far if an asset cannot be lowered."""
     optional = {name for choice in spec.choices.values() for of in choice.values() for name in of}
-    builder = SystemBuilder(axis, spec.discount_rate, spec.carbon_price, spec.fuels, optional)
+    cabled, grid = any(isinstance(each, Cable) for each in assets.values()), spec.grid
+    if cabled and grid is not None and grid.node is None:
+        document.refuse(
+            (GRID,), "cables give each node its own power; add the `node` that it feeds"
+        )
+        document.raise_problems()
+    local = cabled or (grid is not None and grid.node is not None)
+    builder = SystemBuilder(
+        axis, spec.discount_rate, spec.carbon_price, spec.fuels, optional, local
+    )
     for name, node in spec.nodes.items():
         for carrier, demand in node.demands.items():
             builder.add_demand(name, carrier, demand)
@@ -38,8 +48,8 @@ def lower(
             whole = False
     if not whole:
         document.raise_problems()
-    if spec.grid is not None and POWER in builder.buses:
-        builder.add_grid(spec.grid)
+    if grid is not None and any(bus.carrier == POWER for bus in builder.buses.values()):
+        builder.add_grid(grid)
     system = builder.system()
     return replace(
         system,
@@ -93,10 +103,17 @@ def _accounting(document: Document, spec: CaseFile, system: System) -> Accountin
                 (GRID,) if name == GRID else ("fuels", name),
                 "primary energy needs a factor for all that is bought; add `primary_energy`",
             )
+    others = {bus.carrier for bus in system.buses if bus.demand is not None} - {HEAT}
+    for name in spec.credits.keys() - others:
+        fault = f"names no other carrier than heat with a demand; {suggest(name, others)}"
+        document.refuse(("credits", name), fault)
+    for name in sorted(others - spec.credits.keys()) if spec.credits else ():
+        document.refuse(("credits",), f"{name} is delivered too; give its value, which may be 0")
     allocation = spec.chp_allocation
     return Accounting(
         tariff=None if spec.tariff is None else Tariff(spec.tariff.fixed, spec.tariff.energy),
         primary_energy=factors,
         chp_allocation=allocation.method,
         chp_references=allocation.references,
+        credits=spec.credits,
     )

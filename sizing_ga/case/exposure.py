@@ -57,7 +57,12 @@ def discounted(system: System, contract: NonFirmGrid) -> System:
         for flow in system.flows
     )
     sizes = (
-        replace(size, annuity=size.annuity * rent, fixed_om=size.fixed_om * rent)
+        replace(
+            size,
+            annuity=size.annuity * rent,
+            fixed_om=size.fixed_om * rent,
+            fixed_per_year=size.fixed_per_year * rent,
+        )
         if size.name == CONNECTION
         else size
         for size in system.sizes

@@ -15,6 +15,7 @@ from sizing_ga.case.assembly import lower
 from sizing_ga.case.columns import names_used, read_series, words_in
 from sizing_ga.case.document import Document, Place
 from sizing_ga.case.exposure import discounted, failure_faults, year_faults
+from sizing_ga.case.incentives import wasteful_subsidies
 from sizing_ga.case.model import Case, SearchSettings
 from sizing_ga.case.networks import map_hashes, network_doubts, network_faults
 from sizing_ga.case.schema import CURRENCY, FORMAT, CaseFile
@@ -195,6 +196,7 @@ def _assemble(
         warnings=(
             *_doubts(document, scope, spec, assets, system),
             *network_doubts(document, assets),
+            *(document.at(place, doubt) for place, doubt in wasteful_subsidies(system)),
             *sources.doubts,
             *shortfalls,
             *axis.warnings,

@@ -199,6 +199,9 @@ class CaseFile(Schema):
         default=None, description="Most CO2 in a year, which operation must keep to."
     )
     tariff: Tariff | None = Field(default=None, description="What consumers pay for heat.")
+    credits: dict[str, Annotated[float, Quantity("money/MWh")]] = Field(
+        default={}, description="What each other carrier with a demand is worth, per unit met."
+    )
     chp_allocation: ChpAllocation = Field(
         default_factory=ChpAllocation, description="A method, or `{method, ...}`."
     )

@@ -71,7 +71,9 @@ def _unreached(system: System, spec: CaseFile, assets: Mapping[str, Technology])
     known = {bus.carrier for bus in system.buses if bus.name in reached} | set(spec.fuels)
     for bus in system.buses:
         cure = "add a `grid` block, or plant that makes power"
-        if bus.carrier != POWER:
+        if bus.carrier == POWER and bus.node:
+            cure = "add a cable to it, or plant that makes power there"
+        elif bus.carrier != POWER:
             cure = "add plant that makes it, or " + ("a pipe to it" if bus.node else "buy it")
             if bus.carrier not in known and known:
                 cure += f"; if the name is a slip, {suggest(bus.carrier, sorted(known))}"

@@ -53,6 +53,9 @@ def indicator_rows(case: Case, result: Result) -> Rows:
     lines = {
         "revenue": (f"Revenue ({money}/year)", number),
         "profit": (f"Profit ({money}/year)", number),
+        "lcoh_without_support": (f"LCOH without support ({money}/MWh)", number),
+        "lcoh_by_energy": (f"LCOH, costs shared by energy ({money}/MWh)", number),
+        "lcoh_after_credits": (f"LCOH after credits ({money}/MWh)", number),
         "primary_energy_mwh": ("Primary energy (MWh/year)", number),
         "solar_fraction": ("Solar fraction", percent),
         "power_to_heat_share": ("Power-to-heat share", percent),

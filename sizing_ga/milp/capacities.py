@@ -98,15 +98,14 @@ def _add_range(builder: Builder, size: Size, *, may_be_zero: bool) -> Capacity:
             raise InputError(f"size {size.name}: no whole step is within its bounds. Widen them")
         first, last = (least * size.step, most * size.step) if least <= most else (0.0, 0.0)
     low = 0.0 if may_be_zero else first
-    investment, share = size.investment, size.annuity + size.fixed_om
-    linear = not investment.points and investment.exponent == 1 and not investment.fixed
+    investment, share = size.investment, size.yearly_share
 
-    if low == first and (linear or not share):
+    if low == first and (size.is_linear or not (share or size.fixed_per_year)):
         column = builder.columns(1, low, last, share * investment.per_unit)
     else:
         column = builder.columns(1, low, last)
         sizes, money = cost_curve(size, first, _finite(size, last))
-        _add_curve(builder, column, sizes, share * money, may_be_zero)
+        _add_curve(builder, column, sizes, share * money + size.fixed_per_year, may_be_zero)
     if size.step:
         steps = builder.columns(1, 0.0, round(last / size.step), integer=True)
         builder.total([(column, 1.0), (steps, -size.step)], 0.0, 0.0)

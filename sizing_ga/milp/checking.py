@@ -70,7 +70,7 @@ def checked(
         money
         for weight, each in zip(weighting.weights, items, strict=True)
         for _, category, money in each
-        if not weight and category not in ("capital", "fixed_om")
+        if not weight and category not in economics.OF_CAPACITY
     )
     prover, proof = sized or (model, point)
     bound, rounding = proof.bound - (0.0 if sized else uncounted), 1e-6 * (1 + gross)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sizing_ga.accounting.economics import yearly_cost
 from sizing_ga.milp.capacities import add_capacities
 from sizing_ga.milp.outages import Outages
 from sizing_ga.milp.program import Builder, Columns, Terms, scaled
@@ -113,12 +114,13 @@ def _may_shrink(request: Request, size: Size) -> bool:
     system = request.system
     rated = [flow for flow in system.flows if flow.size == size.name]
     return not (
-        size.investment.at(np.array(size.maximum)) * (size.annuity + size.fixed_om)
+        yearly_cost(size, size.maximum)
         or size.step
         or size.catalogue
         or request.open_failures
         or any(flow.must_run or flow.committed for flow in rated)
-        or any(store.energy == size.name and store.start_share for store in system.stores)
+        or any(s.energy == size.name and (s.start_share or s.end_share) for s in system.stores)
+        or any(allowance.size == size.name for allowance in system.allowances)
     )
 
 
@@ -134,5 +136,6 @@ def _used(size: str, system: System, operation: Operation) -> float:
         if store.power == size:
             needs.append(power)
         if store.energy == size:
-            needs += [operation.level[store.name].max(), power / (store.c_rate or np.inf)]
+            mwh = max(operation.level[store.name].max(), power / (store.c_rate or np.inf))
+            needs.append(mwh / store.per_size)
     return float(max(needs))

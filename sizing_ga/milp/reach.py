@@ -57,17 +57,17 @@ def _ceilings(request: Request, reach: float) -> dict[str, float]:
         rated = [flow for flow in system.flows if flow.size == size.name]
         if size.name in request.pinned or size.catalogue or math.isinf(size.maximum):
             continue
-        investment = size.investment
         switched = (
             request.exclusive
             or request.open_failures
             or size.name in in_choices(system)
             or (size.optional and size.minimum)
-            or investment != Investment(investment.per_unit)
+            or not size.is_linear
             or any(f.min_load or (f.must_run and np.isfinite(f.ceiling).any()) for f in rated)
         )
         gives = [np.max(np.abs(f.limit * mw)) for f in rated for mw in f.ports.values()]
-        mw_each = 1 / _STORED_HOURS if size.unit == "MWh" else max(gives, default=1.0) or 1.0
+        held = [store.per_size for store in system.stores if store.energy == size.name]
+        mw_each = max(held) / _STORED_HOURS if held else max(gives, default=1.0) or 1.0
         ceiling = max(reach * peak_demand(system) / mw_each, 2 * size.minimum, size.step or 0.0)
         if switched and size.maximum > _HUGE * ceiling:
             ceilings[size.name] = ceiling
@@ -85,24 +85,24 @@ def _most_useful(request: Request) -> Iterator[tuple[str, float]]:
 
 
 def _needed(system: System, name: str) -> float:
-    largest = {None: 1.0} | {size.name: size.maximum for size in system.sizes}
+    largest = {size.name: size.maximum for size in system.sizes}
     rated = [flow for flow in system.flows if flow.size == name]
     if any(name in (s.energy, s.power) for s in system.stores) or any(f.must_run for f in rated):
+        return math.inf
+    if any(allowance.size == name for allowance in system.allowances):
         return math.inf
     takes = {
         b.name: np.zeros(system.steps) + (0 if b.demand is None else b.demand) for b in system.buses
     }
     with np.errstate(invalid="ignore", divide="ignore"):  # 0 x infinity, and limits of 0
         for flow in system.flows:
-            most = np.fmin(flow.limit * largest[flow.size], flow.ceiling)
+            most = np.fmin(flow.limit * largest.get(flow.size or "", 1.0), flow.ceiling)
             for bus, mw in flow.ports.items():
                 takes[bus] += np.where(np.less(mw, 0), -most * mw, 0.0)
         for store in system.stores:
-            full = largest[store.energy] / store.charge_efficiency / system.step_hours
-            rated_at = largest[store.power] if store.power else math.inf
+            full = store.capacity(largest) / store.charge_efficiency / system.step_hours
             lossless = store.charge_efficiency * store.discharge_efficiency == 1
-            by_energy = store.c_rate * largest[store.energy] if store.c_rate else math.inf
-            takes[store.bus] += min(rated_at, by_energy, full if lossless else math.inf)
+            takes[store.bus] += min(store.rating(largest), full if lossless else math.inf)
         needs = [0.0]
         for flow in rated:
             most = np.zeros(system.steps) + flow.ceiling

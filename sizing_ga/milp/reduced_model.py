@@ -79,26 +79,21 @@ class ReducedModel(RunModel):
 
         firsts = np.arange(0, len(stand_in), length)
         lasts = stand_in[np.minimum(firsts + length, len(stand_in)) - 1]
-        before, share = self._chain(store, kept ** (step[lasts] + 1), [(change[lasts], -1.0)])
+        _, before, share = self._chain(store, kept ** (step[lasts] + 1), [(change[lasts], -1.0)])
 
         # The level rises with the day's first level. So its bounds hold in every step of every
         # day if they do from the emptiest and from the fullest morning of each typical day.
-        emptiest, fullest = (builder.columns(typical[-1] + 1, 0.0, energy.high) for _ in range(2))
+        most = energy.high * store.per_size
+        emptiest, fullest = (builder.columns(typical[-1] + 1, 0.0, most) for _ in range(2))
         builder.rows([(before, share), (emptiest[typical[lasts]], -1.0)], lower=0.0)
         builder.rows([(before, share), (fullest[typical[lasts]], -1.0)], upper=0.0)
         left = kept ** (step + 1.0)
         builder.rows([(emptiest[typical], left), (change, 1.0)], lower=0.0)
-        builder.rows([(fullest[typical], left), (change, 1.0), (energy.column, -1.0)], upper=0.0)
+        builder.rows(
+            [(fullest[typical], left), (change, 1.0), (energy.column, -store.per_size)], upper=0.0
+        )
 
-    def _chain(self, store: Store, kept: Array, taken: Terms) -> tuple[Columns, Array]:
-        """Levels one after another. Returns the level before each, as a column and its factor."""
-        builder, energy = self._builder, self._capacities[store.energy]
-        level = builder.columns(len(kept), 0.0, energy.high)
-        if not energy.pinned:
-            builder.rows([(level, 1.0), (energy.column, -1.0)], upper=0.0)
-        before, share = np.roll(level, 1), np.ones(len(kept))
-        if store.start_share is not None:
-            before[0], share[0] = energy.column[0], store.start_share
-        builder.rows([(level, 1.0), (before, -kept * share), *taken], 0.0, 0.0)
+    def _chain(self, store: Store, kept: Array, taken: Terms) -> tuple[Columns, Columns, Array]:
+        level, before, share = super()._chain(store, kept, taken)
         self._opening[store.name] = (int(before[0]), float(share[0]))
-        return before, share
+        return level, before, share

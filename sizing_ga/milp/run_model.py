@@ -9,6 +9,7 @@ from sizing_ga.accounting.audit import lossless_link, lossless_store, two_way_li
 from sizing_ga.errors import InputError
 from sizing_ga.milp.capacities import Capacity
 from sizing_ga.milp.commitment import Commitment, needed_units
+from sizing_ga.milp.contracts import add_allowance, add_demand_charge
 from sizing_ga.milp.outages import Derating
 from sizing_ga.milp.program import Builder, Columns, Terms
 from sizing_ga.milp.request import Request
@@ -54,7 +55,8 @@ class RunModel:
     ) -> None:
         self.system, self._request, self._builder = system, request, builder
         self._capacities, self._deratings = capacities, deratings
-        self._steps = system.steps
+        self._steps, timeline = system.steps, request.timeline
+        self._stand_in = np.arange(self._steps) if timeline is None else timeline.stand_in
         # MWh a year, per MW in one step
         self._weight = self._counts * system.step_hours / system.years
         self._inflows: dict[str, list[tuple[Columns, Hourly]]] = {b.name: [] for b in system.buses}
@@ -74,6 +76,10 @@ class RunModel:
                 self._add_flow(flow)
             for store in system.stores:
                 self._add_store(store)
+            for allowance in system.allowances:
+                add_allowance(builder, allowance, self._terms(allowance.usage), capacities)
+            for charge in system.charges:
+                add_demand_charge(builder, charge, self._rates[charge.flow][self._stand_in])
             for one, other in two_way_links(system):
                 if not self._nettable(one, other):
                     self._add_two_ways(one, other)
@@ -88,7 +94,9 @@ class RunModel:
 
     def usage(self, cap: int) -> Terms:
         """What one of the system's caps limits."""
-        uses = self.system.caps[cap].usage
+        return self._terms(self.system.caps[cap].usage)
+
+    def _terms(self, uses: Mapping[str, Hourly]) -> Terms:
         return [(self._rates[name], self._weight * use) for name, use in uses.items()]
 
     @property
@@ -213,11 +221,10 @@ class RunModel:
 
     def _add_commitment(self, flow: Flow) -> None:
         _finite(flow.asset, self._size_range(flow)[1])
-        timeline = self._request.timeline
         self._running[flow.name] = Commitment(
             self._builder,
             self.system,
-            stand_in=np.arange(self._steps) if timeline is None else timeline.stand_in,
+            stand_in=self._stand_in,
             flow=flow,
             rate=self._rates[flow.name],
             capacity=self._capacities[flow.size] if flow.size else None,
@@ -231,7 +238,7 @@ class RunModel:
         energy = self._capacities[store.energy]
         ratings = [(self._capacities[store.power], 1.0)] if store.power else []
         if store.c_rate is not None:
-            ratings.append((energy, store.c_rate))
+            ratings.append((energy, store.c_rate * store.per_size))
         most = min((each.high * factor for each, factor in ratings), default=np.inf)
 
         # Where the directions need not be told apart, one signed column stands for both.
@@ -251,7 +258,7 @@ class RunModel:
             if not lossless_store(store):
                 self.two_ways.append(TwoWays(into, out, store.bus))
             if self._request.exclusive and not lossless_store(store):
-                full = energy.high / hours
+                full = energy.high * store.per_size / hours
                 self._exclude(
                     store.name,
                     (into, _finite(store.asset, min(most, full / store.charge_efficiency))),
@@ -265,16 +272,23 @@ class RunModel:
 
     def _add_levels(self, store: Store, taken: Terms) -> None:
         """`taken` is the MWh that leave the store in a step of the series."""
-        builder, steps, hours = self._builder, self._steps, self.system.step_hours
-        energy = self._capacities[store.energy]
-        level = self._level[store.name] = builder.columns(steps, 0.0, energy.high)
+        kept = np.full(self._steps, (1 - store.loss_per_hour) ** self.system.step_hours)
+        self._level[store.name], _, _ = self._chain(store, kept, taken)
+
+    def _chain(self, store: Store, kept: Array, taken: Terms) -> tuple[Columns, Columns, Array]:
+        """Levels one after another; and the level before each, as a column and its factor."""
+        builder, energy = self._builder, self._capacities[store.energy]
+        level = builder.columns(len(kept), 0.0, energy.high * store.per_size)
         if not energy.pinned:
-            builder.rows([(level, 1.0), (energy.column, -1.0)], upper=0.0)
-        before, kept = np.roll(level, 1), np.full(steps, (1 - store.loss_per_hour) ** hours)
+            builder.rows([(level, 1.0), (energy.column, -store.per_size)], upper=0.0)
+        before, share = np.roll(level, 1), np.ones(len(kept))
         if store.start_share is not None:
-            before[0] = energy.column[0]
-            kept[0] *= store.start_share
-        builder.rows([(level, 1.0), (before, -kept), *taken], 0.0, 0.0)
+            before[0], share[0] = energy.column[0], store.start_share * store.per_size
+        builder.rows([(level, 1.0), (before, -kept * share), *taken], 0.0, 0.0)
+        if store.end_share:
+            due = store.end_share * store.per_size
+            builder.total([(level[-1:], 1.0), (energy.column, -due)], lower=0.0)
+        return level, before, share
 
     def _add_two_ways(self, one: Flow, other: Flow) -> None:
         there, back = self._rates[one.name], self._rates[other.name]
@@ -300,8 +314,11 @@ class RunModel:
         weights = [one.cost + other.cost]
         if self._request.max_emissions is not None:
             weights.append(one.co2 + other.co2)
-        for cap in self.system.caps:
-            weights.append(cap.usage.get(one.name, 0.0) + cap.usage.get(other.name, 0.0))
+        for usage in (
+            *(c.usage for c in self.system.caps),
+            *(a.usage for a in self.system.allowances),
+        ):
+            weights.append(usage.get(one.name, 0.0) + usage.get(other.name, 0.0))
         return (
             lossless_link(one, other)
             and not any(flow.min_load or flow.must_run for flow in (one, other))

@@ -74,7 +74,11 @@ def with_series(system: System, change: Callable[[Array], Array]) -> System:
         for flow in system.flows
     ]
     caps = [replace(cap, usage=each(cap.usage)) for cap in system.caps]
-    return replace(system, buses=tuple(buses), flows=tuple(flows), caps=tuple(caps))
+    allowances = tuple(replace(a, usage=each(a.usage)) for a in system.allowances)
+    # Demand charges keep their periods, which are of the real steps.
+    return replace(
+        system, buses=tuple(buses), flows=tuple(flows), caps=tuple(caps), allowances=allowances
+    )
 
 
 def steps_in(system: System, hours: float) -> int | None:

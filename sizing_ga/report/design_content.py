@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from sizing_ga.accounting.assets import held
 from sizing_ga.report.balances import (
     HATCHES,
     asset_looks,
@@ -117,8 +118,9 @@ class DesignContent:
     def _store_levels(self) -> list[dict[str, Any]]:
         operation, looks, stores = self._result.operation, asset_looks(self._system), []
         for store in self._system.stores:
-            if (energy := operation.sizes[store.energy]) > 0:
-                share = operation.level[store.name] / energy
+            mwh, energy = held(store, operation)
+            if energy > 0:
+                share = mwh / energy
                 percent = 100 * np.where(share > _EMPTY, share, 0.0)
                 stores.append(
                     {

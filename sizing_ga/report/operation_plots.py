@@ -8,6 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 
+from sizing_ga.accounting.assets import held
 from sizing_ga.report.balances import asset_looks, balance_of, system_of
 from sizing_ga.report.style import ALERT, BESIDE, label, legend, new_figure, plain_numbers
 from sizing_ga.system import HEAT, Array, System
@@ -131,15 +132,15 @@ def plot_stores(case: "Case", result: "Result", *, ax: Axes | None = None) -> Ax
     timeline, looks = _Timeline(system), asset_looks(system)
     entries: list[tuple[Artist, str]] = []
     for store in system.stores:
-        energy = operation.sizes[store.energy]
+        mwh, energy = held(store, operation)
         if energy <= 0:
             continue
-        level = 100 * operation.level[store.name] / energy
+        level = 100 * mwh / energy
         colour = looks[store.asset]["facecolor"]
         x = timeline.middles if timeline.daily else timeline.edges[1:]
         dashes = "--" if looks[store.asset]["hatch"] else "-"
         # The largest store moves slowest, and would drown under the swings of the small ones.
-        largest = energy == max(operation.sizes[other.energy] for other in system.stores)
+        largest = energy == max(held(other, operation)[1] for other in system.stores)
         weight = {"linewidth": 2, "zorder": 3} if largest else {"linewidth": 0.8}
         (line,) = ax.plot(x, timeline.mean(level), color=colour, linestyle=dashes, **weight)
         if timeline.daily:

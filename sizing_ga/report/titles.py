@@ -37,6 +37,9 @@ def indicator_title(case: "Case", name: str) -> tuple[str, float]:
     title = {
         "revenue": f"Revenue ({case.currency}/year)",
         "profit": f"Profit ({case.currency}/year)",
+        "lcoh_without_support": f"LCOH without grants and subsidies ({case.currency}/MWh)",
+        "lcoh_by_energy": f"LCOH, with costs shared by energy delivered ({case.currency}/MWh)",
+        "lcoh_after_credits": f"LCOH after credits for other carriers ({case.currency}/MWh)",
         "primary_energy_mwh": "Primary energy (MWh/year)",
         "solar_fraction": "Solar fraction (%)",
         "power_to_heat_share": "Heat made from power (%)",

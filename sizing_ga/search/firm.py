@@ -44,7 +44,7 @@ class FirmCapacity:
         self._linear = self._per_size.copy()
         for store in system.stores:
             worth = self.worth[self.region_of, buses.index(store.bus)]
-            per_energy = worth * _mw_per_mwh(store, hours)
+            per_energy = worth * _mw_per_mwh(store, hours) * store.per_size
             if store.power:
                 self._stores.append((index[store.energy], per_energy, index[store.power], worth))
             else:

@@ -57,7 +57,7 @@ def usual_sizes(space: Space, cost: float) -> Array:
     """A modest size of each: a tenth of the peak, and for a store what costs 0.5 % of the whole."""
     ranges, peaks = (space.high - space.low)[: space.sizes], space.peak_sizes
     by_cost = 0.005 * cost / np.maximum(space.prices, 1e-30)
-    stored = np.array([size.unit == "MWh" for size in space.system.sizes], dtype=bool)
+    stored = np.array([size.unit in ("MWh", "m3") for size in space.system.sizes], dtype=bool)
     usual = np.where(stored, np.clip(by_cost, 0.1 * peaks, 30 * peaks), 0.1 * peaks)
     return np.maximum(np.minimum(np.where(peaks > 0, usual, np.inf), 0.2 * ranges), 1e-12)
 

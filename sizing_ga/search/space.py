@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from sizing_ga.accounting.economics import yearly_cost
 from sizing_ga.search.toys import peak_sizes, smallest_built
-from sizing_ga.system import Array, Choice, Investment, Size, System
+from sizing_ga.system import Array, Choice, Size, System
 from sizing_ga.system.allowed_sizes import catalogue_entries, in_choices, members, step_range
 
 _HALF = 0.499  # gives the first and the last alternative as much of a gene as the others
@@ -44,9 +44,7 @@ class Space:
         self.smallest = np.array([smallest_built(size, least) for size, least in thresholds])
         self.prices = np.array([_price(size) for size in system.sizes])
         self._curved = [
-            (index, size)
-            for index, size in enumerate(system.sizes)
-            if size.investment != Investment(size.investment.per_unit)
+            (index, size) for index, size in enumerate(system.sizes) if not size.is_linear
         ]
         # Where the first MW costs far more than the next, not building is an optimum of its own.
         self.lumpy = np.array([_is_lumpy(size) for size in system.sizes], dtype=bool)

@@ -49,8 +49,9 @@ def peak_sizes(system: System) -> Array:
                 per_unit = min(per_unit, 1.0)
             sizes[flow.size] = max(sizes[flow.size], peaks[bus] / per_unit if per_unit else 0.0)
     for store in system.stores:
-        for name in filter(None, (store.energy, store.power)):
-            sizes[name] = max(sizes[name], peaks[store.bus])
+        for name, per_unit in ((store.energy, store.per_size), (store.power, 1.0)):
+            if name:
+                sizes[name] = max(sizes[name], peaks[store.bus] / per_unit)
     return np.array(list(sizes.values()))
 
 

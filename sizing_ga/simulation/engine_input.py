@@ -36,6 +36,20 @@ def lower(system: System, priorities: Priorities | None, order: Sequence[str]) -
         )
         for cap in system.caps
     ]
+    caps += [
+        dispatch.Cap(
+            each.per_size * system.years,
+            {place[name]: use for name, use in each.usage.items()},
+            size[each.size] if each.size else None,
+            each.price,
+        )
+        for each in system.allowances
+    ]
+    charges = [
+        dispatch.DemandCharge(place[each.flow], first, prices * system.years)
+        for each in system.charges
+        for first, prices in [each.periods]
+    ]
     demanded = {each.name for each in system.buses if each.demand is not None}
     flows = [
         dispatch.Flow(
@@ -76,11 +90,11 @@ def lower(system: System, priorities: Priorities | None, order: Sequence[str]) -
             store.variable_om,
             store.start_share,
             *steering.thresholds.get(store.name, (None, 0.0)),
-        )
+        )._replace(per_size=store.per_size, end_share=store.end_share)
         for store in listed
     ]
     engine = dispatch.Engine(
-        buses, flows, stores, caps, steps=system.steps, step_hours=system.step_hours
+        buses, flows, stores, caps, charges, steps=system.steps, step_hours=system.step_hours
     )
     return Lowered(engine, listed)
 

@@ -30,6 +30,9 @@ class Priorities:
 def priorities(system: System, order: Sequence[str]) -> Priorities:
     refused = [f"the minimum load of {flow.asset}" for flow in system.flows if flow.committed]
     refused += [f"the yearly cap {cap.name}" for cap in system.caps]
+    refused += [f"the yearly limit on {a.asset}'s {a.category}" for a in system.allowances]
+    refused += [f"the demand charge of {charge.asset}" for charge in system.charges]
+    refused += [f"the final level of {store.asset}" for store in system.stores if store.end_share]
     if refused:
         raise InputError(
             f"dispatch: priority does not look ahead, so it cannot honour {what}; use guide_curves"

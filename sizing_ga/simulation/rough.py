@@ -26,7 +26,7 @@ def work(system: System) -> float:
         plain
         * (_NETWORK_WORK if len(system.buses) > 2 else 1)
         * (_COMMITMENT_WORK if any(flow.committed for flow in system.flows) else 1)
-        * (_CAP_WORK if system.caps else 1)
+        * (_CAP_WORK if system.caps or system.allowances or system.charges else 1)
     )
 
 
@@ -146,4 +146,8 @@ def coarsened(system: System, steps: int) -> System:
         ),
         flows=flows,
         caps=tuple(replace(cap, usage=each(cap.usage)) for cap in system.caps),
+        allowances=tuple(replace(a, usage=each(a.usage)) for a in system.allowances),
+        charges=tuple(
+            replace(c, period=c.period[:kept:steps], share=means(c.share)) for c in system.charges
+        ),
     )

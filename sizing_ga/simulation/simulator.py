@@ -84,7 +84,7 @@ class Simulator:
         self._check_weights(weights)
         with _engine_errors():
             totals = self._engine.evaluate(sizes, weights, outlook=outlook, jobs=jobs)
-        return self._evaluation(sizes, self._refilled(totals, outlook))
+        return self._evaluation(sizes, self._refilled(sizes, totals, outlook))
 
     def shortfalls(
         self, sizes: Array, weight: float, outlook: Outlook | None
@@ -97,12 +97,19 @@ class Simulator:
                 unmet += trace.unmet[index]
                 peak += bus.demand.max()
         unmet[unmet < _ROUNDING * peak] = 0.0
-        return self._evaluation(sizes[None], self._refilled(trace.totals, outlook)), unmet
+        totals = self._refilled(sizes[None], trace.totals, outlook)
+        return self._evaluation(sizes[None], totals), unmet
 
-    def _refilled(self, totals: dispatch.Totals, outlook: Outlook | None) -> dispatch.Totals:
+    def _refilled(
+        self, sizes: Array, totals: dispatch.Totals, outlook: Outlook | None
+    ) -> dispatch.Totals:
         for index, store in enumerate(self._lowered.stores):
-            if outlook and store.start_share is None:
-                drawn = np.maximum(outlook.levels[:, index] - totals.last_level[:, index], 0.0)
+            if outlook and (store.start_share is None or store.end_share):
+                due = outlook.levels[:, index]
+                if store.end_share:
+                    place = [size.name for size in self.system.sizes].index(store.energy)
+                    due = store.end_share * store.per_size * sizes[:, place]
+                drawn = np.maximum(due - totals.last_level[:, index], 0.0)
                 cost, co2 = refill_price(self.system, store)
                 totals = totals._replace(
                     cost=totals.cost + drawn * cost, co2=totals.co2 + drawn * co2
@@ -119,6 +126,8 @@ class Simulator:
                 "finds no taker or no supply. Check that pumps and individual heating always get "
                 "their power or fuel, that yearly caps allow for them and for outside demands, and "
                 "that plant which must run has a dump or a store"
+                + ". A store must also be able to reach its `end`"
+                * any(s.end_share for s in self.system.stores)
             )
         return trace
 
@@ -127,9 +136,16 @@ class Simulator:
     ) -> Operation:
         system, trace = self.system, self._trace(sizes, weight, outlook)
         stores = [store.name for store in self._lowered.stores]
-        levels = zip(self._lowered.stores, outlook.levels[0] if outlook else (), strict=False)
+        design = {each.name: float(mw) for each, mw in zip(system.sizes, sizes, strict=True)}
+        opening = {
+            s.name: level if s.start_share is None else s.start_share * s.capacity(design)
+            for s, level in zip(
+                self._lowered.stores, outlook.levels[0] if outlook else (), strict=False
+            )
+            if s.start_share is None or s.end_share
+        }
         return Operation(
-            sizes={each.name: float(mw) for each, mw in zip(system.sizes, sizes, strict=True)},
+            sizes=design,
             rates={flow.name: trace.rates[index] for index, flow in enumerate(system.flows)},
             running={f.name: trace.running[i] for i, f in enumerate(system.flows) if f.committed},
             unmet={
@@ -138,7 +154,7 @@ class Simulator:
             charge=dict(zip(stores, np.maximum(trace.net_charge, 0.0), strict=False)),
             discharge=dict(zip(stores, np.maximum(-trace.net_charge, 0.0) + 0.0, strict=False)),
             level=dict(zip(stores, trace.level, strict=False)),
-            opening={store.name: level for store, level in levels if store.start_share is None},
+            opening=opening,
         )
 
     def table(self, sizes: Array, weights: Array, figures: dict[str, Array]) -> pd.DataFrame:

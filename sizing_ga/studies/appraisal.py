@@ -112,7 +112,7 @@ def appraise(
     invested, residual, capital = np.zeros(years + 1), 0.0, 0.0
     for size in case.system.sizes:
         money = size.investment.at(np.array([ours.sizes[size.name], theirs.sizes[size.name]]))
-        if size.annuity and (extra := float(money[0] - money[1])):
+        if size.annuity and (extra := float(money[0] - money[1]) * (1 - size.grant)):
             bought, left = _purchases(_lifetime(size.annuity, rate), rate, years)
             invested, residual = invested + extra * bought, residual + extra * left
             capital += extra * size.annuity

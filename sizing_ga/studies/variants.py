@@ -14,6 +14,7 @@ from sizing_ga.studies.scenarios import Scenario
 from sizing_ga.system import Choice, Size, System
 from sizing_ga.system.allowed_sizes import allows_zero, in_choices
 from sizing_ga.technologies import REGISTRY
+from sizing_ga.technologies.sizes import as_block
 from sizing_ga.units import parse_size
 
 _RANGE_KEYS = ("size", "min", "max", "step", "catalogue", "optional")
@@ -95,13 +96,13 @@ def _narrowing(case: Case, pins: Mapping[str, str], built: Mapping[str, float]) 
         settled = name in exact or name in fixed_sizes(case.system)
         if not settled and not _is_whole_asset(case, sizes[name]):
             path = _path(case, sizes[name])
-            changes[path] = _at_least(stated(case, path), sizes[name], least)
+            changes[path] = _at_least(as_block(stated(case, path)), sizes[name], least)
     for name, value in {**dict.fromkeys(barred, 0.0), **exact}.items():
         if _is_whole_asset(case, sizes[name]) and value in (0, 1):
             changes |= {} if value else {f"assets.{sizes[name].asset}": None}
             continue
         path = _path(case, sizes[name])
-        block = stated(case, path)
+        block = as_block(stated(case, path))
         changes[path] = _exactly(block, sizes[name], value)
         if "step" in block and _is_whole_units(case, sizes[name], value):
             changes[path]["step"] = block["step"]
@@ -179,7 +180,7 @@ def _is_whole_asset(case: Case, size: Size) -> bool:
 
 def _path(case: Case, size: Size) -> str:
     for path in (f"assets.{size.name}", f"fuels.{size.name}", size.name):
-        if isinstance(stated(case, path), dict):
+        if isinstance(stated(case, path), dict | str):
             return path
     raise InputError(f"size {size.name}: has no block of its own; change its asset's keys instead")
 

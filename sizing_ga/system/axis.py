@@ -6,6 +6,7 @@ from datetime import date, timezone
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from sizing_ga.errors import InputError
 
@@ -53,6 +54,22 @@ class Axis:
             f"The series cover {self.hours:g} hours, or {self.years:.4g} years. Costs, heat and "
             "emissions are scaled to one year, so a part year over-weights its seasons.",
         )
+
+    def periods(self, months: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """For each step, the number of its period and its share of that.
+
+        Periods of one month are the calendar's. Longer ones count from the first step.
+        """
+        start = self.clock[0] if months > 1 else self.clock[0].normalize().replace(day=1)
+        count = int(self.hours / (28 * 24 * months)) + 3
+        edges = pd.DatetimeIndex([start + pd.DateOffset(months=n * months) for n in range(count)])
+        clock = np.maximum.accumulate(self.clock.to_numpy())
+        number = np.searchsorted(edges.to_numpy(), clock, side="right") - 1
+        # The hour that a change of the clock adds to a month is no part of another month.
+        nominal = np.asarray((edges[1:] - edges[:-1]) / self.step, dtype=float)
+        steps = np.bincount(number, minlength=len(nominal))
+        whole = np.abs(steps - nominal) * self.step_hours <= 1
+        return number.astype(float), 1 / np.where(whole, steps, nominal)[number]
 
     def stamps(self) -> list[str]:
         """Each step's start on the local clock, in ISO 8601, with its UTC offset if known."""

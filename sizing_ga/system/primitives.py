@@ -49,8 +49,9 @@ class Investment:
 
 @dataclass(frozen=True)
 class Size:
-    """A capacity, named `asset.quantity`. It costs investment x (annuity + fixed_om) a year.
+    """A capacity, named `asset.quantity`. It costs its investment x `yearly_share` a year.
 
+    Others pay the share `grant` of the investment. Any size above zero also costs `fixed_per_year`.
     It lies between `minimum` and `maximum`, on a whole multiple of `step` or on one of the
     `catalogue` if either is given. An `optional` size may also be zero.
     """
@@ -66,6 +67,17 @@ class Size:
     step: float | None = None
     catalogue: tuple[float, ...] = ()
     optional: bool = False
+    grant: float = 0.0
+    fixed_per_year: float = 0.0
+
+    @property
+    def yearly_share(self) -> float:
+        return self.annuity * (1 - self.grant) + self.fixed_om
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether its cost is in proportion to it."""
+        return self.investment == Investment(self.investment.per_unit) and not self.fixed_per_year
 
 
 @dataclass(frozen=True)
@@ -171,9 +183,11 @@ def whole_steps(hours: float, step_hours: float) -> int:
 class Store:
     """level = retained level + charge x efficiency - discharge / efficiency.
 
-    At the bus, both directions are limited by the `power` size and by `c_rate` x `energy`,
-    whichever are given. It is cyclic, unless it starts at `start_share` of `energy`; its last
-    level is then free.
+    Its capacity is `per_size` MWh for each unit of the size `energy`. At the bus, both directions
+    are limited by the `power` size and by `c_rate` x the capacity, whichever are given. It is
+    cyclic, unless it starts at `start_share` of the capacity; it then ends at `end_share` or above.
+
+    Levels count from the least one allowed. The `kept` MWh per size below that are only shown.
     """
 
     name: str
@@ -187,6 +201,17 @@ class Store:
     loss_per_hour: float = 0.0
     variable_om: float = 0.0  # per MWh discharged to the bus
     start_share: float | None = None
+    end_share: float = 0.0
+    per_size: float = 1.0
+    kept: float = 0.0
+
+    def capacity(self, sizes: Mapping[str, float]) -> float:
+        return self.per_size * sizes[self.energy]
+
+    def rating(self, sizes: Mapping[str, float]) -> float:
+        """The most MW in either direction."""
+        by_capacity = math.inf if self.c_rate is None else self.c_rate * self.capacity(sizes)
+        return min(sizes[self.power] if self.power else math.inf, by_capacity)
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,6 +221,41 @@ class Cap:
     name: str
     per_year: float
     usage: Mapping[str, Hourly]
+
+
+@dataclass(frozen=True, eq=False)
+class Allowance:
+    """A weighted sum of flows' energies, which costs `price` beyond an amount in the mean year.
+
+    That amount is `per_size` times the named `size`, or zero without one.
+    """
+
+    asset: str
+    category: str
+    price: float
+    usage: Mapping[str, Hourly]
+    size: str | None = None
+    per_size: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class DemandCharge:
+    """Money for a flow's highest rate in each period: `price` a year for a MW in all of them.
+
+    `period` numbers each step's period, and `share` is the part of that period which a step is.
+    """
+
+    asset: str
+    flow: str
+    price: float
+    period: Array
+    share: Array
+
+    @property
+    def periods(self) -> tuple[NDArray[np.intp], Array]:
+        """The first step of each, and what a MW in it costs a year."""
+        first = np.flatnonzero(np.diff(self.period, prepend=np.nan))
+        return first, self.price * np.add.reduceat(self.share, first) / self.share.sum()
 
 
 @dataclass(frozen=True)
@@ -214,6 +274,7 @@ class Accounting:
     primary_energy: Mapping[str, float] = field(default_factory=dict)  # per MWh that flows buy
     chp_allocation: str = "energy"
     chp_references: Mapping[str, float] = field(default_factory=dict)
+    credits: Mapping[str, float] = field(default_factory=dict)  # per MWh of other carriers met
 
 
 @dataclass(frozen=True, eq=False)
@@ -230,6 +291,8 @@ class System:
     caps: tuple[Cap, ...] = ()
     choices: tuple[Choice, ...] = ()
     accounting: Accounting = Accounting()
+    allowances: tuple[Allowance, ...] = ()
+    charges: tuple[DemandCharge, ...] = ()
 
     @property
     def steps(self) -> int:
@@ -251,5 +314,5 @@ class Operation:
     charge: Mapping[str, Array]  # by store, at the bus
     discharge: Mapping[str, Array]
     level: Mapping[str, Array]  # at the end of the step
-    # With limited foresight a cyclic store starts at this level and may end at another.
+    # With limited foresight a store starts at this level, and may end below the level that is due.
     opening: Mapping[str, float] = field(default_factory=dict)

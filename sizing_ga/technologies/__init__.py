@@ -5,6 +5,7 @@ from sizing_ga.technologies import (  # noqa: F401  (importing a technology regi
     gases,
     generic,
     heat_plant,
+    heat_pumps,
     heat_sources,
     networks,
     pipes,

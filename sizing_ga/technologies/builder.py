@@ -7,10 +7,25 @@ from typing import Any
 import numpy as np
 
 from sizing_ga.errors import InputError
-from sizing_ga.system import HEAT, POWER, Array, Bus, Choice, Flow, Hourly, Size, Store, System
+from sizing_ga.system import (
+    HEAT,
+    POWER,
+    Allowance,
+    Array,
+    Bus,
+    Choice,
+    DemandCharge,
+    Flow,
+    Hourly,
+    Investment,
+    Size,
+    Store,
+    System,
+)
 from sizing_ga.system.axis import Axis
 from sizing_ga.technologies.markets import Fuel, Grid, Market
 from sizing_ga.technologies.parameters import HYDROGEN
+from sizing_ga.technologies.plant import Producer
 from sizing_ga.technologies.technology import Owned, Technology
 
 GRID = "grid"
@@ -26,16 +41,21 @@ class SystemBuilder:
     carbon_price: Hourly
     fuels: Mapping[str, Fuel]
     optional: Collection[str] = ()  # the assets that belong to an alternative
+    local_power: bool = False  # whether each node has its own balance of power
     demands: dict[tuple[str, str], Array] = field(default_factory=dict)  # by node and carrier
     buses: dict[str, Bus] = field(default_factory=dict)
     sizes: list[Size] = field(default_factory=list)
     flows: list[Flow] = field(default_factory=list)
     stores: list[Store] = field(default_factory=list)
     choices: list[Choice] = field(default_factory=list)  # within one asset
+    allowances: list[Allowance] = field(default_factory=list)
+    charges: list[DemandCharge] = field(default_factory=list)
 
     def is_shared(self, carrier: str) -> bool:
         """Whether all nodes are on one bus. A dot marks a carrier inside one asset."""
-        return carrier in (POWER, HYDROGEN) or carrier in self.fuels or "." in carrier
+        if carrier == POWER:
+            return not self.local_power
+        return carrier == HYDROGEN or carrier in self.fuels or "." in carrier
 
     def bus(self, node: str | None, carrier: str) -> str:
         """The name of a bus, which is made on first use."""
@@ -57,6 +77,35 @@ class SystemBuilder:
     def add_asset(self, name: str, technology: Technology, node: str | None) -> None:
         self._add_sizes(name, technology)
         technology.lower(AssetBuilder(self, name, node))
+        if grant := technology.granted:
+            if not any(
+                size.asset == name and size.annuity and size.investment != Investment()
+                for size in self.sizes
+            ):
+                raise InputError(
+                    "a `grant` is a share of an investment still to be made; remove it"
+                )
+            self.sizes = [replace(s, grant=grant) if s.asset == name else s for s in self.sizes]
+        if isinstance(technology, Producer):
+            self._subsidise(name, technology)
+
+    def _subsidise(self, name: str, plant: Producer) -> None:
+        if plant.subsidy is None:
+            return
+        barred = {f"{name}.{mode}" for mode in plant.unsubsidised}
+        earning = [
+            flow
+            for flow in self.flows
+            if flow.asset == name and flow.name not in barred
+            if any(
+                np.max(mw) > 0
+                for bus, mw in flow.ports.items()
+                if "." not in self.buses[bus].carrier
+            )
+        ]
+        self.flows = [plant.subsidy.paid_on(f) if f in earning else f for f in self.flows]
+        size = next(size for size in self.sizes if size.asset == name)
+        self.allowances += filter(None, [plant.subsidy.allowance(earning, size)])
 
     def _add_sizes(self, name: str, owned: Owned) -> None:
         self.sizes += [
@@ -72,10 +121,21 @@ class SystemBuilder:
 
     def add_grid(self, grid: Grid) -> None:
         self._add_sizes(GRID, grid)
-        costs = self.costs(grid.co2, imports=grid.price, fees=grid.import_fee)
-        self._trade(GRID, grid, POWER, 1.0, costs=costs, co2=grid.co2, buys={GRID: 1.0})
+        bus, costs = (
+            self.bus(grid.node, POWER),
+            self.costs(grid.co2, imports=grid.price, fees=grid.import_fee),
+        )
+        bought = self._trade(GRID, grid, bus, 1.0, costs=costs, co2=grid.co2, buys={GRID: 1.0})
         credit = 0.0 - grid.export_co2_credit
-        self._trade(GRID, grid, POWER, -1.0, costs=self.costs(sales=-grid.price), co2=credit)
+        sold = self._trade(GRID, grid, bus, -1.0, costs=self.costs(sales=-grid.earned), co2=credit)
+        if grid.net_fee:
+            self.allowances.append(Allowance(GRID, "fees", grid.net_fee, {bought: 1.0, sold: -1.0}))
+        for months, price in (
+            (1, 12 * grid.demand_charge.monthly),
+            (12, grid.demand_charge.yearly),
+        ):
+            if price:
+                self.charges.append(DemandCharge(GRID, bought, price, *self.axis.periods(months)))
 
     def add_fuel(self, name: str, fuel: Fuel) -> bool:
         """Supply a fuel's users, once all assets are in. Gives whether it keeps its own bus."""
@@ -108,13 +168,14 @@ class SystemBuilder:
         co2 = flow.co2 + fuel.co2 * use
         return replace(flow, ports=ports, costs=costs, co2=co2, buys={**flow.buys, name: use})
 
-    def _trade(self, name: str, market: Market, bus: str, sign: float, **money: Any) -> None:
+    def _trade(self, name: str, market: Market, bus: str, sign: float, **money: Any) -> str:
         most = market.import_limit if sign > 0 else market.export_limit
         bounds: dict[str, Any] = {"limit": most}
-        if market.power is not None:
+        if market.power is not None and (sign > 0 or market.power_limits == "both"):
             bounds = {"size": f"{name}.power", "ceiling": most}
         role: Any = "import" if sign > 0 else "export"
         self.flows.append(Flow(f"{name}.{role}", name, {bus: sign}, role, **bounds, **money))
+        return self.flows[-1].name
 
     def system(self) -> System:
         for name in (bus for flow in self.flows if flow.overhead for bus in flow.ports):
@@ -129,6 +190,8 @@ class SystemBuilder:
             sizes=tuple(self.sizes),
             flows=tuple(self.flows),
             stores=tuple(self.stores),
+            allowances=tuple(self.allowances),
+            charges=tuple(self.charges),
         )
 
 

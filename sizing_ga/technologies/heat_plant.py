@@ -2,23 +2,24 @@
 
 from typing import Annotated, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from sizing_ga.errors import InputError
 from sizing_ga.system import HEAT, POWER, Hourly
 from sizing_ga.technologies.builder import AssetBuilder
-from sizing_ga.technologies.parameters import COOLING, Carrier, FuelName, Varying
+from sizing_ga.technologies.parameters import COOLING, Carrier, Varying
 from sizing_ga.technologies.plant import (
     CONDENSING,
+    Burner,
     FuelEfficiency,
     Plant,
+    Ports,
     PowerEfficiency,
     refuse_gain,
 )
 from sizing_ga.technologies.sizes import PowerSize
 from sizing_ga.technologies.technology import register
-
-_FUEL = "An entry under `fuels`, or `hydrogen`."
 
 
 class _HeatOnly(Plant):
@@ -26,15 +27,13 @@ class _HeatOnly(Plant):
 
 
 @register("boiler")
-class Boiler(_HeatOnly):
+class Boiler(Burner, _HeatOnly):
     """Burns a fuel for heat."""
 
-    fuel: FuelName = Field(description=_FUEL)
     efficiency: FuelEfficiency = Field(description="Heat per unit of fuel.")
 
     def lower(self, build: AssetBuilder) -> None:
-        ports = {HEAT: 1.0, self.fuel: -1 / self.efficiency}
-        build.flow(ports, size="heat", variable_om=self.variable_om, role="backup", **self.limits)
+        self._burn(build, 1 / self.efficiency, {None: {HEAT: 1.0}}, "heat", role="backup")
 
 
 @register("electric_boiler")
@@ -45,18 +44,6 @@ class ElectricBoiler(_HeatOnly):
 
     def lower(self, build: AssetBuilder) -> None:
         ports = {HEAT: 1.0, POWER: -1 / self.efficiency}
-        build.flow(ports, size="heat", variable_om=self.variable_om, **self.limits)
-
-
-@register("heat_pump")
-class HeatPump(_HeatOnly):
-    """Lifts ambient heat with power. Its heat capacity is the same at every COP."""
-
-    # A COP formula runs to infinity as the source nears the sink; no machine follows it.
-    cop: Annotated[Hourly, Varying(least=1, most=20)] = Field(description="Heat per unit of power.")
-
-    def lower(self, build: AssetBuilder) -> None:
-        ports = {HEAT: 1.0, POWER: -1 / self.cop}
         build.flow(ports, size="heat", variable_om=self.variable_om, **self.limits)
 
 
@@ -91,19 +78,25 @@ class Chiller(Plant):
 
 
 @register("chp")
-class Chp(Plant):
-    """Burns a fuel for power and heat, in a fixed ratio.
+class Chp(Burner):
+    """Burns a fuel for power and heat, in a fixed ratio unless it has other modes.
 
-    With `heat_only_efficiency`, any part of its firing can bypass the turbine. Both modes then
-    share the fuel input of full load, and `min_load`, starts, least times, `must_run` and
-    `variable_om` follow their sum, counted as the power that this fuel would have made.
+    With `heat_only_efficiency`, any part of its firing can bypass the turbine. With
+    `condensing_efficiency` it is an extraction plant, and any part can make power alone. The modes
+    share the fuel input of full load. Its size, `min_load`, starts, least times, `must_run` and
+    `variable_om` follow their sum, counted as the power that this fuel makes along with heat.
+    Only that power earns a `subsidy`.
     """
 
-    fuel: FuelName = Field(description=_FUEL)
+    unsubsidised = ("heat_only", "condensing")
+
     electric_efficiency: PowerEfficiency = Field(description="Power per unit of fuel.")
     heat_efficiency: FuelEfficiency = Field(description="Heat per unit of fuel.")
     heat_only_efficiency: Annotated[Hourly | None, Varying(positive=True, most=CONDENSING)] = Field(
         default=None, description="Heat per unit of fuel in the heat-only mode, if it has one."
+    )
+    condensing_efficiency: Annotated[Hourly | None, Varying(positive=True, most=1)] = Field(
+        default=None, description="Power per unit of fuel when no heat is extracted."
     )
     electric: PowerSize = Field(description="Power output.")
 
@@ -111,23 +104,20 @@ class Chp(Plant):
     def _makes_no_energy(self) -> Self:
         total = self.electric_efficiency + self.heat_efficiency
         refuse_gain("electric_efficiency and heat_efficiency", total, "fuel", CONDENSING)
+        alone = self.condensing_efficiency
+        if alone is not None and np.any(alone < self.electric_efficiency):
+            raise InputError(
+                "extracting heat costs power; "
+                "give a `condensing_efficiency` above `electric_efficiency`"
+            )
         return self
 
     def lower(self, build: AssetBuilder) -> None:
         fuel = 1 / self.electric_efficiency
-        both = {POWER: 1.0, HEAT: self.heat_efficiency / self.electric_efficiency, self.fuel: -fuel}
-        if self.heat_only_efficiency is None:
-            build.flow(both, size="electric", variable_om=self.variable_om, **self.limits)
-            return
-        # The private bus rations capacity alone, so that each mode keeps its own fuel and CO2.
-        firing = build.private("firing")
-        heat_only = {HEAT: self.heat_only_efficiency * fuel, self.fuel: -fuel}
-        build.flow({firing: 1.0}, size="electric", mode="firing", **self.limits)
-        for mode, ports in ((None, both), ("heat_only", heat_only)):
-            build.flow(
-                {**ports, firing: -1.0},
-                size="electric",
-                mode=mode,
-                limit=self.availability,
-                variable_om=self.variable_om,
-            )
+        both = {POWER: 1.0, HEAT: self.heat_efficiency / self.electric_efficiency}
+        modes: dict[str | None, Ports] = {None: both}
+        if self.heat_only_efficiency is not None:
+            modes["heat_only"] = {HEAT: self.heat_only_efficiency * fuel}
+        if self.condensing_efficiency is not None:
+            modes["condensing"] = {POWER: self.condensing_efficiency * fuel}
+        self._burn(build, fuel, modes, "electric")

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, ValidationError, ValidationInfo, model_validator
 
 from sizing_ga.errors import InputError
-from sizing_ga.system import HEAT, Hourly
+from sizing_ga.system import HEAT, POWER, Hourly
 from sizing_ga.technologies.builder import AssetBuilder
 from sizing_ga.technologies.parameters import (
     Carrier,
@@ -18,7 +18,7 @@ from sizing_ga.technologies.parameters import (
     Varying,
 )
 from sizing_ga.technologies.plant import Source
-from sizing_ga.technologies.sizes import PowerSize
+from sizing_ga.technologies.sizes import PowerSize, as_block
 from sizing_ga.technologies.technology import register
 
 
@@ -47,16 +47,57 @@ class Route(Schema):
 _ROOT = {"exponent": "0.5", "reference_size": "1"}
 
 
-@register("pipe")
-class Pipe(Source):
-    """Carries heat between two nodes. It is rated at the sending end, and takes no `node`."""
-
+class _Link(Source):
     sender: NodeName = Field(alias="from", description="The sending node.")
     to: NodeName = Field(description="The receiving node.")
-    heat: PowerSize = Field(description="Heat sent, in either direction.")
     loss: Annotated[Hourly, Varying(most=0.99)] = Field(
         default=0.0, description="Share of what is sent that is lost."
     )
+
+    def _join(self, build: AssetBuilder, carrier: str, size: str, *, two_way: bool) -> None:
+        kind = type(self).__name__.lower()
+        if self.node is not None:
+            raise InputError(f"a {kind} runs `from` one node `to` another; remove `node`")
+        if self.sender == self.to:
+            raise InputError("`from` and `to` are the same node; name two")
+        start, end = (replace(build, _node=n)._bus(carrier) for n in (self.sender, self.to))
+        if start == end:
+            cure = "; or, to part them, give the `grid` a `node`" * (carrier == POWER)
+            raise InputError(f"all nodes share their {carrier} already; remove the {kind}{cure}")
+        back = f"{build.asset}.back" if two_way else None
+        ways = [(None, start, end, back), ("back", end, start, build.asset)]
+        for mode, source, target, opposite in ways if two_way else ways[:1]:
+            build._add(
+                {source: -1.0, target: 1 - self.loss},
+                size=size,
+                mode=mode,
+                role="link",
+                limit=self.availability,
+                variable_om=self.variable_om,
+                opposite=opposite,
+            )
+
+
+@register("cable")
+class Cable(_Link):
+    """Carries power between two nodes, either way. It is rated at the sending end.
+
+    With a cable, each node has its own balance of power, and the `grid` needs a `node`. To
+    reinforce a cable, give the one that is `existing` and a second one beside it.
+    """
+
+    electric: PowerSize = Field(description="Power sent, in either direction.")
+    variable_om: Fee = Field(default=0.0, description="Upkeep per MWh sent.")
+
+    def lower(self, build: AssetBuilder) -> None:
+        self._join(build, POWER, "electric", two_way=True)
+
+
+@register("pipe")
+class Pipe(_Link):
+    """Carries heat between two nodes. It is rated at the sending end, and takes no `node`."""
+
+    heat: PowerSize = Field(description="Heat sent, in either direction.")
     two_way: bool = Field(default=False, description="Whether it can also run backwards.")
     carrier: Carrier = Field(
         default=HEAT, description="What it carries: heat, cooling or a carrier of your own."
@@ -71,7 +112,7 @@ class Pipe(Source):
     def _priced_by_route(cls, given: Any, info: ValidationInfo) -> Any:
         if not isinstance(given, dict) or "route" not in given:
             return given
-        heat, scope = given.get("heat"), info.context or Scope()
+        heat, scope = as_block(given.get("heat")), info.context or Scope()
         if not isinstance(heat, dict):
             return given
         try:
@@ -88,22 +129,4 @@ class Pipe(Source):
         return given | {"heat": heat | costs}
 
     def lower(self, build: AssetBuilder) -> None:
-        if self.node is not None:
-            raise InputError("a pipe runs `from` one node `to` another; remove `node`")
-        if self.sender == self.to:
-            raise InputError("`from` and `to` are the same node; name two")
-        start, end = (replace(build, _node=n)._bus(self.carrier) for n in (self.sender, self.to))
-        if start == end:
-            raise InputError(f"all nodes share their {self.carrier} already; remove the pipe")
-        back = f"{build.asset}.back" if self.two_way else None
-        ways = [(None, start, end, back), ("back", end, start, build.asset)]
-        for mode, source, target, opposite in ways if self.two_way else ways[:1]:
-            build._add(
-                {source: -1.0, target: 1 - self.loss},
-                size="heat",
-                mode=mode,
-                role="link",
-                limit=self.availability,
-                variable_om=self.variable_om,
-                opposite=opposite,
-            )
+        self._join(build, self.carrier, "heat", two_way=self.two_way)

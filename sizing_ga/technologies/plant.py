@@ -1,19 +1,25 @@
 """The operating keys that plant shares: availability, must-run, and how it switches."""
 
-from typing import Annotated, Any, Self
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from sizing_ga.errors import InputError
 from sizing_ga.system import Hourly
-from sizing_ga.technologies.parameters import Fee, Quantity, Share, Varying
+from sizing_ga.technologies.parameters import Fee, FuelName, Quantity, Share, Varying
+from sizing_ga.technologies.support import Subsidy
 from sizing_ga.technologies.technology import Technology
+
+if TYPE_CHECKING:
+    from sizing_ga.technologies.builder import AssetBuilder
 
 # Flue-gas condensation lifts efficiency on the lower heating value above 1, most for wet wood.
 CONDENSING = 1.25
 FuelEfficiency = Annotated[Hourly, Varying(positive=True, most=CONDENSING)]
 PowerEfficiency = Annotated[Hourly, Varying(positive=True, most=1)]
+Ports = Mapping[str, Hourly]
 _Hours = Annotated[float, Quantity("h", most=8760)]
 _SWITCHING = ("min_load", "start_cost", "start_cost_per_size", "min_up", "min_down", "one_by_one")
 
@@ -40,8 +46,11 @@ class Source(Technology):
 
 
 class Producer(Source):
-    """Plant whose whole output may have to be taken."""
+    """Plant whose whole output may have to be taken, and may earn a subsidy."""
 
+    unsubsidised: ClassVar[tuple[str, ...]] = ()  # modes
+
+    subsidy: Subsidy | None = Field(default=None, description="What its output earns from others.")
     must_run: bool = Field(
         default=False, description="Whether it always runs at all of its available capacity."
     )
@@ -97,3 +106,85 @@ class Plant(Producer):
         """The operating keys as arguments of a flow."""
         switching = {key: getattr(self, key) for key in _SWITCHING}
         return {"limit": self.availability, "must_run": self.must_run, **switching}
+
+    def _run(
+        self,
+        build: "AssetBuilder",
+        modes: Mapping[str | None, Ports],
+        size: str,
+        *,
+        shared: str = "firing",
+        derated: Hourly = 1.0,
+        no_load: Ports | None = None,
+        **fields: Any,
+    ) -> None:
+        """Add modes that share the size. Whatever runs also draws `no_load`, per MW of capacity."""
+        limit = self.availability * derated
+        limits, fields = self.limits | {"limit": limit}, fields | {"variable_om": self.variable_om}
+        if len(modes) == 1:
+            self._switched(build, modes[None], None, no_load, limits, size=size, **fields)
+            return
+        # The private bus rations capacity alone, so that each mode keeps its own fuel and CO2.
+        capacity = build.private(shared)
+        self._switched(build, {capacity: 1.0}, shared, no_load, limits, size=size)
+        for mode, ports in modes.items():
+            build.flow({**ports, capacity: -1.0}, size=size, mode=mode, limit=limit, **fields)
+
+    def _switched(
+        self,
+        build: "AssetBuilder",
+        ports: Ports,
+        mode: str | None,
+        no_load: Ports | None,
+        limits: dict[str, Any],
+        **fields: Any,
+    ) -> None:
+        if not no_load:
+            build.flow(ports, mode=mode, **fields, **limits)
+            return
+        # The minimum load is a block that is on or off. It bears the no-load use, and opens the
+        # range above it.
+        least, limit = self.min_load, limits["limit"]
+        block = {**ports, **{bus: ports.get(bus, 0.0) + mw / least for bus, mw in no_load.items()}}
+        if least < 1:
+            above = build.private("range")
+            block[above] = (1 - least) / least
+            rest = {**ports, above: -1.0}
+            build.flow(rest, mode="above_min_load", limit=limit * (1 - least), **fields)
+            build._add(
+                {build._bus(above): -1.0}, size=None, mode="unused", limit=np.inf, role="dump"
+            )
+        limits = limits | {"limit": limit * least, "min_load": 1.0}
+        build.flow(block, mode=mode, **fields, **limits)
+
+
+class Burner(Plant):
+    """Plant that burns a fuel, and may do so less well at part load."""
+
+    fuel: FuelName = Field(description="An entry under `fuels`, or `hydrogen`.")
+    no_load_fuel: Annotated[float, Quantity(most=0.9)] = Field(
+        default=0.0,
+        description="Share of the fuel of full load that it burns at any load; needs `min_load`.",
+    )
+
+    @model_validator(mode="after")
+    def _can_be_off(self) -> Self:
+        if self.no_load_fuel and not self.min_load:
+            raise InputError(
+                "`no_load_fuel` is burnt while it runs, so it must switch; add `min_load` above 0"
+            )
+        return self
+
+    def _burn(
+        self,
+        build: "AssetBuilder",
+        fuel: Hourly,
+        modes: Mapping[str | None, Ports],
+        size: str,
+        **fields: Any,
+    ) -> None:
+        """Add modes that each take `fuel` per MW at full load."""
+        rising = {self.fuel: -fuel * (1 - self.no_load_fuel)}
+        no_load = {self.fuel: -fuel * self.no_load_fuel} if self.no_load_fuel else None
+        modes = {mode: {**ports, **rising} for mode, ports in modes.items()}
+        self._run(build, modes, size, no_load=no_load, **fields)

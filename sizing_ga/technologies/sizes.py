@@ -15,6 +15,11 @@ _ROUNDING = 1e-9  # in steps: 0.3 / 0.1 falls just short of 3
 _Entries = tuple[tuple[float, float | None], ...]  # size and cost, by ascending size
 
 
+def as_block(given: Any) -> Any:
+    """`15 MW` is short for `{size: 15 MW}`."""
+    return {"size": given} if isinstance(given, str) else given
+
+
 class SizeBlock(Schema):
     """The rules that sizes share. A subclass gives the fields their unit."""
 
@@ -39,10 +44,18 @@ class SizeBlock(Schema):
     )
     points: _Entries = Field(default=(), description="`{size, cost}`s, joined by straight lines.")
     per_year: float | None = Field(default=None, description="A yearly charge per unit of size.")
+    fixed_per_year: Annotated[float | None, Quantity("money")] = Field(
+        default=None, description="A yearly sum that any size above zero costs."
+    )
     lifetime: Lifetime = Field(default=None, description="In place of the asset's `lifetime`.")
     fixed_om: Annotated[float | None, Quantity(most=1)] = Field(
         default=None, description="In place of the asset's `fixed_om`."
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fixed_size_may_stand_alone(cls, given: Any) -> Any:
+        return as_block(given)
 
     @field_validator("size", "min", "max", "step", "reference_size", mode="plain")
     @classmethod
@@ -144,7 +157,9 @@ class SizeBlock(Schema):
         ways = (self.capex is not None) + bool(self.points) + priced
         if ways > 1:
             yield "give the cost one way: `capex`, `points`, or a `cost` in each catalogue entry"
-        searched = self.size is None or (self.optional and self.fixed_cost is None)
+        searched = self.size is None or (
+            self.optional and (self.fixed_cost, self.fixed_per_year) == (None, None)
+        )
         if searched and not ways and self.per_year is None:
             yield "a size to be searched needs its cost; add `capex`"
         scaling = (self.exponent, self.reference_size)
@@ -179,6 +194,7 @@ class SizeBlock(Schema):
             step=self.step,
             catalogue=tuple(size for size, _ in self.catalogue),
             optional=self.optional,
+            fixed_per_year=self.fixed_per_year or 0.0,
         )
 
 
@@ -198,6 +214,12 @@ class AreaSize(SizeBlock):
     """An area in m2."""
 
     unit = "m2"
+
+
+class VolumeSize(SizeBlock):
+    """A volume in m3."""
+
+    unit = "m3"
 
 
 class ShareSize(SizeBlock):

@@ -1,17 +1,27 @@
 """Stores."""
 
+import math
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationError, ValidationInfo, model_validator
 
 from sizing_ga.errors import InputError
-from sizing_ga.system import HEAT, POWER
+from sizing_ga.system import HEAT, POWER, Hourly
 from sizing_ga.technologies.builder import AssetBuilder
-from sizing_ga.technologies.parameters import HYDROGEN, Carrier, Efficiency, Quantity, Scope, Share
+from sizing_ga.technologies.parameters import (
+    HYDROGEN,
+    Carrier,
+    Efficiency,
+    Quantity,
+    Scope,
+    Share,
+    Varying,
+)
 from sizing_ga.technologies.physical import TankBlock
-from sizing_ga.technologies.sizes import EnergySize, PowerSize
+from sizing_ga.technologies.sizes import EnergySize, PowerSize, VolumeSize
 from sizing_ga.technologies.technology import Technology, register
+from sizing_ga.weather.tanks import WATER_MWH_PER_M3_K
 
 
 @dataclass(frozen=True)
@@ -46,34 +56,101 @@ class _Store(Technology):
         default=None,
         description="`cyclic`, the default, or the first level as a share of `energy`.",
     )
+    end: Annotated[float | None, Quantity(most=1)] = Field(
+        default=None, description="With `start`: the least last level, as a share of `energy`."
+    )
+    min_level: Annotated[float, Quantity(most=0.99)] = Field(
+        default=0.0, description="Share of `energy` that must stay in it."
+    )
+
+    @model_validator(mode="after")
+    def _levels_agree(self) -> Self:
+        if self.end is not None and self.start is None:
+            raise InputError("a cyclic store ends where it starts; add `start`, or remove `end`")
+        for key, level in (("start", self.start), ("end", self.end)):
+            if level is not None and level < self.min_level:
+                raise InputError(f"`{key}` is below `min_level`; raise it")
+        return self
+
+    @property
+    def _capacity(self) -> tuple[str, float]:
+        """The size that says how much it holds, and the MWh of each unit of that."""
+        return "energy", 1.0
 
     def _hold(self, build: AssetBuilder, carrier: str, power: str | None, **physics: Any) -> None:
+        (size, mwh), least = self._capacity, self.min_level
+        usable = 1 - least
         own: dict[str, Any] = {
-            "c_rate": self.c_rate,
+            "c_rate": self.c_rate and self.c_rate / usable,
             "charge_efficiency": self.charge_efficiency,
             "discharge_efficiency": self.discharge_efficiency,
             "loss_per_hour": self.loss_per_hour,
             "variable_om": self.variable_om,
-            "start_share": self.start,
-        }
-        build.store(carrier, energy="energy", power=power, **(own | physics))
+            "start_share": self.start and (self.start - least) / usable,
+            "end_share": ((self.end or least) - least) / usable,
+            "per_size": mwh * usable,
+            "kept": mwh * least,
+        } | physics
+        build.store(carrier, energy=size, power=power, **own)
+        hours = build._system.axis.step_hours
+        if lost := own["kept"] * (1 - (1 - own["loss_per_hour"]) ** hours) / hours:
+            # What must stay loses its share too, which is made up at once.
+            ports = {carrier: -lost / own["charge_efficiency"]}
+            build.flow(ports, size=size, mode="min_level", must_run=True)
 
 
 class _OnOneBus(_Store):
     power: PowerSize | None = Field(
         default=None, description="Limit on charge and discharge, at the bus."
     )
+    charge: PowerSize | None = Field(default=None, description="Limit on charge alone.")
+    discharge: PowerSize | None = Field(default=None, description="Limit on discharge alone.")
 
-    def _hold_on(self, build: AssetBuilder, carrier: str) -> None:
-        self._hold(build, carrier, None if self.power is None else "power")
+    def _hold_on(
+        self, build: AssetBuilder, carrier: str, lifting: Hourly | None = None, **physics: Any
+    ) -> None:
+        """`lifting` is the share of what it gives that is the power of a heat pump."""
+        power = None if self.power is None else "power"
+        if self.charge is None and self.discharge is None:
+            self._hold(build, carrier, power, **physics)
+            return
+        held, outside = build.private("store"), build._bus(carrier)
+        inside = build._bus(held)
+        out: dict[str, Hourly] = {inside: -1.0, outside: 1.0}
+        if lifting is not None:
+            out |= {inside: lifting - 1, build._bus(POWER): -lifting}
+        ways = (("charge", {outside: -1.0, inside: 1.0}, "discharge"), ("discharge", out, "charge"))
+        for way, ports, other in ways:
+            rated = getattr(self, way) is not None
+            build._add(
+                ports,
+                size=way if rated else None,
+                mode=way,
+                limit=1.0 if rated else math.inf,
+                role="link",
+                opposite=f"{build.asset}.{other}" if lifting is None else None,
+            )
+        self._hold(build, held, power, **physics)
 
 
 @register("heat_store")
 class HeatStore(_OnOneBus):
-    """A tank, pit or aquifer. With `tank`, it may leave out `energy`, or give only its cost."""
+    """A tank, pit or aquifer. It is sized by `energy`, by `volume` and `spread_k`, or by `tank`.
 
+    With `tank`, it may leave out `energy`, or give only its cost.
+    """
+
+    energy: EnergySize | None = Field(default=None, description="Energy held when full.")  # type: ignore[assignment]
+    volume: VolumeSize | None = Field(default=None, description="Water held, in place of `energy`.")
+    spread_k: Annotated[float | None, Quantity(least=1, most=150)] = Field(
+        default=None, description="With `volume`: the kelvins between full and empty."
+    )
     tank: TankBlock | None = Field(
         default=None, description="Volume, temperatures and insulation, which set size and losses."
+    )
+    discharge_cop: Annotated[Hourly | None, Varying(least=1.1, most=50)] = Field(
+        default=None,
+        description="That of a heat pump through which it discharges, and which `discharge` sizes.",
     )
 
     @model_validator(mode="before")
@@ -82,6 +159,8 @@ class HeatStore(_OnOneBus):
         if not isinstance(given, dict) or given.get("tank") is None:
             return given
         energy = given.get("energy", {})
+        if "volume" in given:
+            raise InputError("`tank` has its own `volume_m3`; remove `volume` or `tank`")
         if "loss_per_hour" in given:
             raise InputError("`tank` sets the losses; remove `loss_per_hour`")
         if not isinstance(energy, dict) or energy.keys() & {"size", "max", "catalogue"}:
@@ -92,13 +171,33 @@ class HeatStore(_OnOneBus):
             size = 1.0  # the fault is reported under `tank`, where it has its line
         return given | {"energy": energy | {"size": repr(size)}}
 
+    @model_validator(mode="after")
+    def _is_sized_one_way(self) -> Self:
+        if self.energy is None and self.volume is None:
+            raise InputError("`energy` is missing; give it, or `volume` and `spread_k`")
+        if self.energy is not None and self.volume is not None:
+            raise InputError("`energy` and `volume` both say how much it holds; remove one")
+        if (self.volume is None) != (self.spread_k is None):
+            raise InputError("`volume` and `spread_k` go together; give both, or neither")
+        if self.discharge_cop is not None and self.discharge is None:
+            raise InputError(
+                "its heat pump needs a size; add `discharge`, as the heat that it gives"
+            )
+        return self
+
+    @property
+    def _capacity(self) -> tuple[str, float]:
+        if self.spread_k is None:
+            return super()._capacity
+        return "volume", WATER_MWH_PER_M3_K * self.spread_k
+
     def lower(self, build: AssetBuilder) -> None:
+        lifting = None if self.discharge_cop is None else 1 / self.discharge_cop
         if self.tank is None:
-            self._hold_on(build, HEAT)
+            self._hold_on(build, HEAT, lifting)
             return
         tank = self.tank.physics()
-        power = None if self.power is None else "power"
-        self._hold(build, HEAT, power, loss_per_hour=tank.loss_per_hour)
+        self._hold_on(build, HEAT, lifting, loss_per_hour=tank.loss_per_hour)
         # The network makes up this loss, so that the cold layer stays at its temperature.
         share = tank.constant_loss / tank.capacity
         build.flow({HEAT: -share}, size="energy", mode="standing_loss", must_run=True)
@@ -139,8 +238,12 @@ class HydrogenStore(_OnOneBus):
         if not self.compressor_power:
             self._hold_on(build, HYDROGEN)
             return
-        if self.power is None:
+        if self.power is None and self.charge is None:
             raise InputError("a compressor has a capacity; add `power`")
+        if self.charge is not None or self.discharge is not None:
+            raise InputError(
+                "with a compressor, `power` rates both ways; remove `charge` and `discharge`"
+            )
         held, name = build.private("tank"), build.asset
         ports = {HYDROGEN: -1.0, held: 1.0, POWER: -self.compressor_power}
         if self.recovered_heat:

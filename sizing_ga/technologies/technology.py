@@ -1,5 +1,6 @@
 """What every technology shares, and the registry in which a case's `type` is looked up."""
 
+import inspect
 from abc import abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING, ClassVar, Self, TypeVar
@@ -60,6 +61,13 @@ class Technology(Owned):
         default=None,
         description="Where it stands; optional with one node, or with only shared carriers.",
     )
+    grant: Share = Field(default=0.0, description="Share of the investment that others pay.")
+
+    @property
+    def granted(self) -> float:
+        """Zero for a type that has a `grant` of its own, which means something else."""
+        own = (kind for kind in type(self).__mro__ if "grant" in inspect.get_annotations(kind))
+        return self.grant if next(own) is Technology else 0.0
 
     @abstractmethod
     def lower(self, build: "AssetBuilder") -> None:

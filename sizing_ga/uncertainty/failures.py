@@ -218,5 +218,5 @@ def _connection(system: System, bought: Flow) -> Hourly:
             most += draw * (rate if np.isfinite(rate) else max(own, default=0.0))
     for store in system.stores:
         if store.bus == name:
-            most += largest[store.energy] / store.charge_efficiency / system.step_hours
+            most += store.capacity(largest) / store.charge_efficiency / system.step_hours
     return 2 * float(most)

@@ -75,7 +75,7 @@ def affordable(
     for number in range(len(plant.caps)):
         cap = plant.caps[number]
         left = cap.left
-        for step in range(0 if cap.stage == STOPPED else window.steps):
+        for step in range(0 if cap.stage == STOPPED or cap.passable else window.steps):
             used, real = _used(window, ahead, number, step), now + step < plant.steps
             kept, left = 0.0, left - used
             if cap.stage == BY_BUDGET and real:

@@ -2,7 +2,8 @@
 
 A design is first run as if there were no caps, and if it keeps them, that is all. Otherwise the
 capped fuel, or CO2, gets the surcharge at which the cap just holds, so it is spent where it saves
-most. Runs at prices to either side are blended to use it in full.
+most. Runs at prices to either side are blended to use it in full. A cap that may be passed at a
+price, as the full-load hours of a subsidy may, never gets a higher surcharge than that.
 
 Runs in which different units are on cannot be blended. So each pattern that some price leads to is
 fitted to the caps with its units held, and the cheapest is taken.
@@ -44,7 +45,9 @@ class _Prices:
 
     def __init__(self, runner: Runner, runs: list[Run], guess: Array) -> None:
         self.runner, self.runs, natural = runner, runs, runner.natural_prices
-        self._highest = np.minimum(np.where(guess > 0, 1.5 * guess, natural), FOLLOWED * natural)
+        highest = np.minimum(np.where(guess > 0, 1.5 * guess, natural), FOLLOWED * natural)
+        self.firm = np.isinf(runner.to_pass)
+        self._highest = np.where(self.firm, highest, runner.to_pass)
 
     def cost(self, run: Run) -> float:
         """With penalties that stay above any price that can still spare demand."""
@@ -52,15 +55,12 @@ class _Prices:
         penalty = run.penalty + float(run.totals.imbalance[0]) * SLACK_PRICE
         return run.cost + penalty * self.runner.scale * float(followed)
 
+    def whole(self, run: Run) -> float:
+        return self.cost(run) + run.fee
+
     def best(self) -> Blend:
         costs = np.array([self.cost(run) for run in self.runs])
         return cheapest_blend(costs, np.array([run.excess for run in self.runs]), self._highest)
-
-    def tolerance(self, share: float, cost: float) -> float:
-        """A share of a cost. Where sales nearly cancel that, of a low price for the peak."""
-        plant = self.runner.plant
-        peak = plant.peak_demand * plant.steps * plant.step_hours
-        return share * max(abs(cost), 0.02 * self.runner.scale * peak)
 
     def search(self, task: int, given: Hours | None, gap: float, *, sheds: bool) -> Iterator[Run]:
         """Make runs until no better blend is to be had. If it `sheds`, demand may give way."""
@@ -72,10 +72,10 @@ class _Prices:
             best, highest = self.best(), self._highest
             steps = natural * np.array(_HIGHEST if sheds else _HIGHEST[:-2])[:, None]
             raised = np.where(steps > highest, steps, np.inf).min(axis=0)
-            if (raises := (best.over > 0) & np.isfinite(raised)).any():
+            if (raises := (best.over > 0) & np.isfinite(raised) & self.firm).any():
                 self._highest = np.where(raises, raised, highest)
                 best = self.best()
-            elif gain <= self.tolerance(gap, best.cost):
+            elif gain <= self.runner.tolerance(gap, best.cost):
                 return
 
 
@@ -86,7 +86,7 @@ def _fit(
     prices = _Prices(runner, runs, runs[-1].prices)
     list(prices.search(task, given, _LINEAR_GAP, sheds=sheds))
     best = prices.best()
-    if best.over.any():
+    if best.over[prices.firm].any():
         return None
     mix = blend(runs, best.shares, best.prices)
     plans = None if task == RELAX else without_waste(runner.plant, runs, best.shares, mix)
@@ -96,7 +96,7 @@ def _fit(
     if task != CLEAR:
         cleared = [runner.run(best.prices, CLEAR, plans)]
         others += filter(None, [_fit(runner, cleared, CLEAR, plans, sheds=True)])
-    return min(others, key=prices.cost, default=None)
+    return min(others, key=prices.whole, default=None)
 
 
 class _Patterns:
@@ -110,7 +110,7 @@ class _Patterns:
         )
         self._seen: set[bytes] = set()
         free = runner.run(first.prices, RELAX)
-        relaxed = free if free.keeps_caps else _fit(runner, [free], RELAX, None, sheds=True)
+        relaxed = relaxed_within_caps(runner, free)
         self._sheds = relaxed is None or relaxed.penalty > free.penalty * (1 + 1e-3) + 1e-3
         self.guess = (relaxed or free).prices
         self.prices = _Prices(runner, [first], self.guess)
@@ -121,7 +121,7 @@ class _Patterns:
 
         A run at one price throughout `bounds` the cost of all patterns from below.
         """
-        pattern, cost, self.left = run.hours.switches.tobytes(), self.prices.cost, self.left - 1
+        pattern, cost, self.left = run.hours.switches.tobytes(), self.prices.whole, self.left - 1
         if pattern not in self._seen or run.keeps_caps:
             found = [run] if run.keeps_caps else []
             if pattern not in self._seen:
@@ -130,10 +130,10 @@ class _Patterns:
             self.best = min([*found, *filter(None, [self.best])], key=cost, default=None)
         self._seen.add(pattern)
         if bounds:
-            self._bound = max(self._bound, cost(run) + float(run.prices @ run.excess))
+            self._bound = max(self._bound, self.prices.cost(run) + float(run.prices @ run.excess))
         if self.best is not None:
             least = cost(self.best)
-            if self.left <= 0 or least - self._bound <= self.prices.tolerance(
+            if self.left <= 0 or least - self._bound <= self.runner.tolerance(
                 _COMMITTED_GAP, least
             ):
                 raise StopIteration
@@ -166,11 +166,28 @@ class _Patterns:
                 break
 
 
-def keep_caps(runner: Runner, first: Run, *, commits: bool) -> Run:
-    """From the run without caps, one that keeps them. If none can, it has an imbalance."""
-    if first.keeps_caps:
+def _will_do(runner: Runner, run: Run, gap: float) -> bool:
+    return run.keeps_caps and run.regret <= runner.tolerance(gap, run.cost)
+
+
+def relaxed_within_caps(runner: Runner, free: Run) -> Run | None:
+    """From a run that ignores minimum loads, the best such run that keeps the caps, if any does."""
+    if _will_do(runner, free, _LINEAR_GAP):
+        return free
+    return _fit(runner, [free], RELAX, None, sheds=True)
+
+
+def first_prices(runner: Runner) -> Array:
+    """Firm caps may be slack. The others are mostly passed, or they would not have been set."""
+    return np.where(np.isinf(runner.to_pass), 0.0, runner.to_pass)
+
+
+def keep_caps(runner: Runner, first: Run) -> Run:
+    """From any run, the best that keeps the caps. If none can, it has an imbalance."""
+    # The regret is a bound, and the true loss seldom half of it.
+    if _will_do(runner, first, 2 * _COMMITTED_GAP if runner.commits else _LINEAR_GAP):
         return first
-    if commits:
+    if runner.commits:
         patterns = _Patterns(runner, first)
         with suppress(StopIteration):
             patterns.try_all()
@@ -182,7 +199,7 @@ def keep_caps(runner: Runner, first: Run, *, commits: bool) -> Run:
 
 def refuse_excess(runner: Runner, run: Run) -> Run:
     """Count what a run uses beyond its caps as imbalance, in MWh of their heaviest users."""
-    beyond = np.maximum(run.excess - 1e-9 * np.abs(runner.plant.caps["most"]), 0.0)
+    beyond = np.maximum(run.excess - 1e-9 * np.abs(runner.most), 0.0) * np.isinf(runner.to_pass)
     run.totals.imbalance[0] += beyond @ runner.natural_prices / runner.scale
     return run
 
@@ -197,7 +214,8 @@ def draw_budgets(runner: Runner, best: Run, days: int) -> Array:
     for level in np.argsort(np.equal(_ABOUT_ITS_OWN, 1), kind="stable"):
         own = np.where(best.prices > 0, best.prices, 1.0) * _ABOUT_ITS_OWN[level]
         prices = np.where(best.prices > 0, own, natural * _OF_NATURAL[level])
-        prices = budgets[:, level, -1] = np.minimum(prices, LAST_RESORT * natural)
+        highest = np.minimum(LAST_RESORT * natural, runner.to_pass)
+        prices = budgets[:, level, -1] = np.minimum(prices, highest)
         run = runner.run(prices, COMMIT)
         used = runner.used((best if _ABOUT_ITS_OWN[level] == 1 else run).hours)
         to_come = np.cumsum(used[:, ::-1], axis=1)[:, ::-1] / (plant.steps * plant.step_hours)

@@ -38,7 +38,7 @@ def pool_buffer(plant: Plant, work: Work, units: Units) -> None:
     group, plans, hours = units.group[0], work.plans, plant.step_hours
     output, kept, gain, drain, upkeep = _group_output(plant, work, units), 0.0, 0.0, 0.0, 0.0
     group.energy = group.power = group.opening = group.closing = 0.0
-    cyclic, whole, group.exact = False, True, True
+    closes, whole, group.exact = False, True, True
     for block in range(plant.blocks):
         units.drift[block] = 0.0
     for place in range(work.design.state[0].stores):
@@ -63,13 +63,13 @@ def pool_buffer(plant: Plant, work: Work, units: Units) -> None:
         last = plans.level.flat[first * STEPS + plant.steps - 1]
         group.opening += share * (last if math.isnan(sized.start) else sized.start)
         group.closing += share * last
-        cyclic = cyclic or math.isnan(sized.start)
+        closes = closes or math.isnan(sized.start) or store.end_share > 0
         whole = whole and math.isnan(sized.start)
         for block in range(plant.blocks if share < 1 else 0):
             change = to_level(store, plans.net_charge[first + block], hours)
             units.drift[block] += change * (1 - share)
     group.opening = math.nan if whole else group.opening
-    group.closing = group.closing if cyclic or work.design.state[0].rolling else math.nan
+    group.closing = group.closing if closes or work.design.state[0].rolling else math.nan
     group.retention, group.charge_efficiency, group.drain, group.variable_om = 1.0, 1.0, 1.0, 0.0
     group.shifts = 0
     if group.energy > 0:

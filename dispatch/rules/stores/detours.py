@@ -200,7 +200,9 @@ def _through_time(plant: Plant, work: Work, place: int, index: int, step: int) -
         if mended:
             return mended
     later = place + ((step + 1) % plant.steps - step) * width
-    later = later if cyclic or step + 1 < plant.steps else _END
+    if not cyclic and step + 1 == plant.steps:
+        least = 0.0 if work.design.state[0].rolling else plant.stores[index].end_share
+        later, bounds = _END, (least * sized.energy, sized.energy)
     return _reach(work, place, later, _LEVEL, first + step, (-1.0, retention), bounds)
 
 

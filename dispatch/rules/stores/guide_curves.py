@@ -194,7 +194,8 @@ def draw_curves(plant: Plant, design: Design, curves: Curves, index: int) -> int
         target = design.endings[ENDING_ROWS * index + END_CURVES]
         reserve = min(design.endings.flat[ENDING_ROWS * (index + 1) * PRICES - 1], energy)
     elif not cyclic:
-        target = where(curves.prices[LADDER] < 0, energy, target)
+        reserve = store.end_share * energy
+        target = where(curves.prices[LADDER] < 0, energy, target + reserve)
     drift, per_rate = curves.drift.flat, plant.step_hours * growth
     steps, grown, placed = 0, 1.0, 0.0  # most spans are like the last
     for done in range(state.spans * (_LAPS if cyclic and empty_at == NONE else 1)):

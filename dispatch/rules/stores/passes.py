@@ -110,8 +110,9 @@ def guide_stores(
     curves = _prepare_table(plant, work, index, end > first + 1)
     empty_at = draw_curves(plant, design, curves, index)
     keep_daily(plant, design, curves, index)
-    start = run_store(plant, design, curves, index, empty_at, valued)
-    adopt_plan(plant, design, curves, work.plans, index, start, valued, spread)
+    noted = valued or plant.values_stores
+    start = run_store(plant, design, curves, index, empty_at, noted)
+    adopt_plan(plant, design, curves, work.plans, index, start, noted, spread)
     sized.stands_in, sized.planned, sized.pool = valued, 1, index
     sized.pool_power = sized.pool_left = sized.power
     sized.energy, sized.power = own_energy, own_power
