@@ -1,4 +1,4 @@
-"""Series that a model builds from other series, each after its inputs."""
+"""Series that a model builds from other series or from the calendar, each after its inputs."""
 
 from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from sizing_ga.case.conversion import scale_factor
+from sizing_ga.case.conversion import adjusted, scale_factor
 from sizing_ga.case.document import Document
 from sizing_ga.case.entries import Scaling
 from sizing_ga.case.series_set import SeriesSet
@@ -32,6 +32,14 @@ class Recipe:
         return set(self.model.inputs().values()) - set(self.model.fitted_on())
 
 
+def series_models() -> dict[str, type["SeriesModel"]]:
+    """The schema of each `model`. They are imported only for a case that has one."""
+    from sizing_ga.case.derived import MODELS
+    from sizing_ga.case.time_of_use import Calendar
+
+    return {**MODELS, "calendar": Calendar}
+
+
 def is_built(given: object) -> bool:
     return isinstance(given, dict) and "model" in given
 
@@ -43,15 +51,13 @@ def read_recipes(document: Document, scope: Scope) -> dict[str, Recipe]:
     for name, given in entries.items():
         if not is_built(given):
             continue
-        from sizing_ga.case.derived import MODELS
-
-        place, kind = ("series", name), str(given["model"])
-        if kind not in MODELS:
-            document.refuse((*place, "model"), f"unknown model '{kind}'; {suggest(kind, MODELS)}")
+        place, kind, models = ("series", name), str(given["model"]), series_models()
+        if kind not in models:
+            document.refuse((*place, "model"), f"unknown model '{kind}'; {suggest(kind, models)}")
             continue
-        scales = set(Scaling.model_fields) - set(MODELS[kind].model_fields)
+        scales = set(Scaling.model_fields) - set(models[kind].model_fields)
         own = {key: value for key, value in given.items() if key not in {*scales, "model"}}
-        model = document.validate(MODELS[kind], own, place, scope)
+        model = document.validate(models[kind], own, place, scope)
         scaling = document.validate(
             Scaling, {k: given[k] for k in given if k in scales}, place, scope
         )
@@ -79,6 +85,9 @@ def build_all(
     axis = known.axis
     if axis is None or not recipes:
         return known
+    from sizing_ga.case.time_of_use import Calendar
+
+    scheduled, doubts = set(known.scheduled), list(known.doubts)
     columns = {name: each for name, each in known.columns.items() if name not in recipes}
     units, factors, notes = dict(known.units), dict(known.factors), dict(known.notes)
     for name, recipe in recipes.items():
@@ -88,9 +97,16 @@ def build_all(
             continue  # the fault is reported where the input is read
         inputs = {n: pd.Series(columns[n].values, axis.time, name=n) for n in names - set(own_time)}
         try:
-            values, unit = recipe.model.build(
-                inputs | own_time, {n: units.get(n, "") for n in names}, axis.step_hours
-            )
+            if isinstance(recipe.model, Calendar):
+                values, unit = recipe.model.on(axis, dated=known.dated)
+                how = recipe.model.describe(axis)
+                scheduled.add(name)
+                doubts += [document.at(("series", name), d) for d in recipe.model.doubts(axis)]
+            else:
+                values, unit = recipe.model.build(
+                    inputs | own_time, {n: units.get(n, "") for n in names}, axis.step_hours
+                )
+                how = f"built by {recipe.kind} from {', '.join(sorted(names))}"
             values = np.asarray(values, dtype=float)
             if unit == "MW/m2":
                 values, unit = values * 1e6, "W/m2"
@@ -102,20 +118,25 @@ def build_all(
                 factors[name], scaled = scale_factor(
                     recipe.scaling, values, unit, hours, scope.currency
                 )
-                units[name] = scaled or unit
+                unit = scaled or unit
+            values, unit, done = adjusted(
+                recipe.scaling, values, factors[name], unit, scope.currency
+            )
         except InputError as error:
             document.refuse(("series", name), error.problems)
             continue
         origin = Origin(f"the model '{recipe.kind}', step", np.arange(len(values)))
-        columns[name] = Column(values * factors[name], origin)
-        notes[name] = (f"built by {recipe.kind} from {', '.join(sorted(names)) or 'the calendar'}",)
-        notes[name] += (f"scaled by {factors[name]:.6g}",) * (factors[name] != 1)
+        columns[name], notes[name] = Column(values, origin), (how, *done)
+        if unit is not None:
+            units[name] = unit
     return replace(
         known,
         columns={name: columns[name] for name in document.section("series") if name in columns},
         units=units,
         factors=factors,
         notes=notes,
+        scheduled=frozenset(scheduled),
+        doubts=tuple(doubts),
         model_inputs=frozenset(
             n for each in recipes.values() for n in each.model.inputs().values()
         ),

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from datetime import tzinfo
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,13 @@ import pandas as pd
 
 from sizing_ga.case import joining
 from sizing_ga.case.built import Recipe, build_all, is_built, read_recipes
-from sizing_ga.case.conversion import choose_unit, scale_factor, to_base
+from sizing_ga.case.conversion import (
+    adjusted,
+    check_bare_offset,
+    choose_unit,
+    scale_factor,
+    to_base,
+)
 from sizing_ga.case.document import Document, Place
 from sizing_ga.case.entries import SeriesEntry, Timing
 from sizing_ga.case.joining import Source
@@ -71,7 +78,8 @@ class _Section:
         self._reported: set[str] = set()
 
     def result(self) -> SeriesSet:
-        return replace(self._set, axis=self._axis, doubts=tuple(self._doubts))
+        scheduled = frozenset(name for name, s in self._sources.items() if s.entry.scheduled)
+        return replace(self._set, axis=self._axis, scheduled=scheduled, doubts=tuple(self._doubts))
 
     @contextmanager
     def _at(self, *place: str) -> Iterator[None]:
@@ -136,9 +144,13 @@ class _Section:
         if not self._sources and not recipes:
             return  # each entry's fault is noted, or that there is none
         with self._at("period" if timing.period else "series"):
-            self._axis = self._find_axis(dated, timing, own)
+            clocks = [s.reading.zone for s in own.values()]
+            clocks += [recipe.model.zone for recipe in recipes.values()]
+            self._axis = self._find_axis(dated, timing, next(filter(None, clocks), None))
         if self._axis is None:
             return
+        if not timing.period and all(source.reading.typical for source in dated.values()):
+            self._set = replace(self._set, dated=False)
         dated |= self._in_base_units(self._stamped(bare, self._axis))
         for name in self._sources:
             if name in dated:
@@ -186,18 +198,20 @@ class _Section:
                         source.reading, unit, self._scope.currency
                     )
                     source = replace(source, reading=reading)
+                    with self._at("series", name, "offset"):
+                        check_bare_offset(source.entry, unit, self._scope.currency)
                 converted[name] = source
         return converted
 
     def _find_axis(
-        self, dated: dict[str, Source], timing: Timing, fitted: dict[str, Source]
+        self, dated: dict[str, Source], timing: Timing, zone: tzinfo | None
     ) -> Axis | None:
+        """`zone` is the clock to take if no series is read onto the axis."""
         if not dated:
             if self._document.has_problems:
                 return None
             if not timing.period:
                 raise InputError("no series gives the case its times; add one, or a `period`")
-            zone = next((s.reading.zone for s in fitted.values() if s.reading.zone), None)
             return joining.make_axis(timing.period.span(zone), timing.step or HOUR, zone)
         zone = joining.local_zone(dated, timing)
         for name, source in dated.items():
@@ -224,18 +238,16 @@ class _Section:
             axis.hours / axis.years,
             self._scope.currency,
         )
-        with np.errstate(over="ignore"):
-            values = placed.values * factor
-        if not np.isfinite(values).all():
-            raise InputError("holds a value that is too large; check its `unit` and `scale`")
+        values, unit, scaled = adjusted(
+            source.entry, placed.values, factor, unit, self._scope.currency
+        )
         if unit is not None:
             self._set.units[name] = unit
         if name not in self._set.notes:
             self._doubt(name, placed.filled)
             self._doubt(name, _ending_doubt(source))
             clock = f"clock {reading.zone}" if reading.zone else "no time zone"
-            scaled = f"scaled by {factor:.6g}" * (factor != 1)
-            notes = (reading.source, *reading.notes, clock, *placed.notes, placed.filled, scaled)
+            notes = (reading.source, *reading.notes, clock, *placed.notes, placed.filled, *scaled)
             self._set.notes[name] = tuple(filter(None, notes))
         return Column(values, Origin(reading.source, placed.lines))
 

@@ -1,4 +1,4 @@
-"""A series in its base unit, scaled as its entry asks."""
+"""A series in its base unit, scaled and offset as its entry asks."""
 
 from dataclasses import replace
 
@@ -9,6 +9,7 @@ from sizing_ga.case.entries import Scaling, SeriesEntry
 from sizing_ga.errors import InputError
 from sizing_ga.series.dates import HOUR
 from sizing_ga.series.header_units import currency_in, series_unit
+from sizing_ga.series.offsets import read_offset
 from sizing_ga.series.reader import Reading
 from sizing_ga.system import Array
 
@@ -57,6 +58,34 @@ def to_base(reading: Reading, text: str, currency: str | None) -> tuple[Reading,
     if unit.per_step or unit.factor != 1 or unit.offset:
         notes += (f"{text}{' per step' * unit.per_step} converted to {unit.base or 'a share'}",)
     return replace(reading, values=values, notes=notes), unit.base
+
+
+def check_bare_offset(entry: SeriesEntry, text: str, currency: str | None) -> None:
+    """Beside a file in kW, `offset: 500` may be meant in kW or in MW."""
+    if entry.offset is None or not units.is_quantity(entry.offset):
+        return
+    (number, written), unit = units.split_quantity(entry.offset), series_unit(text, currency)
+    if number and not written and unit.factor != 1:
+        raise InputError(
+            f"is read in {text} and kept {f'in {unit.base}' if unit.base else 'as a share'}, so "
+            f"`offset: {entry.offset}` has two readings; give the offset its unit"
+        )
+
+
+def adjusted(
+    scaling: Scaling, values: Array, factor: float, unit: str | None, currency: str | None
+) -> tuple[Array, str | None, tuple[str, ...]]:
+    """The values times the factor plus the offset, their unit, and notes of what was done."""
+    notes = (f"scaled by {factor:.6g}",) * (factor != 1)
+    with np.errstate(over="ignore"):
+        values = values * factor
+        if scaling.offset is not None:
+            offset, unit = read_offset(scaling.offset, unit, currency)
+            values = values + offset
+            notes += (f"offset by {offset:.6g} {unit or ''}".rstrip(),)
+    if not np.isfinite(values).all():
+        raise InputError("holds a value that is too large; check its `unit` and `scale`")
+    return values, unit, notes
 
 
 def scale_factor(

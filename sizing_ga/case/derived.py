@@ -5,7 +5,7 @@ A model's keys are the arguments of a function in `sizing_ga.weather`, which hol
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, tzinfo
 from typing import Annotated, Any, ClassVar
 
 import pandas as pd
@@ -57,6 +57,11 @@ class SeriesModel(Schema):
         """The inputs that are only fitted on, and so come on their own time index."""
         return ()
 
+    @property
+    def zone(self) -> tzinfo | None:
+        """The clock that the entry names, if any."""
+        return None
+
     def build(
         self, inputs: Mapping[str, pd.Series], units: Mapping[str, str], step_hours: float
     ) -> tuple[Array, str]:
@@ -84,6 +89,8 @@ class SeriesModel(Schema):
 
 
 class _StandardHeat(SeriesModel):
+    """Heat demand by a BDEW standard load profile."""
+
     _function = weather.standard_heat
     _unit = "MW"
 
@@ -113,6 +120,8 @@ def _heat_for_persons(*, persons: float | None = None, **arguments: Any) -> pd.S
 
 
 class _DegreeDayHeat(SeriesModel):
+    """Heat demand by degree days, with hot water."""
+
     _function = _heat_for_persons
     _unit = "MW"
 
@@ -127,6 +136,8 @@ class _DegreeDayHeat(SeriesModel):
 
 
 class _DegreeDayCooling(SeriesModel):
+    """Cooling demand by degree days."""
+
     _function = weather.degree_day_cooling
     _unit = "MW"
 
@@ -141,6 +152,8 @@ def _carried(*, air: pd.Series, measured: pd.Series, measured_air: pd.Series) ->
 
 
 class _FittedLoad(SeriesModel):
+    """A measured load, carried to other weather."""
+
     _function = _carried
     _unit = "MW"
 
@@ -155,6 +168,8 @@ class _FittedLoad(SeriesModel):
 
 
 class _HeatingCurve(SeriesModel):
+    """The supply temperature for each air temperature."""
+
     _function = weather.heating_curve
     _unit = "°C"
 
@@ -168,6 +183,8 @@ class _HeatingCurve(SeriesModel):
 
 
 class _Cop(SeriesModel):
+    """A heat pump's COP, as a share of the Carnot COP."""
+
     _function = weather.cop
 
     source: _SeriesOrNumber
@@ -178,6 +195,8 @@ class _Cop(SeriesModel):
 
 
 class _CutOff(SeriesModel):
+    """0 while the air is too cold, and else 1."""
+
     _function = weather.cut_off
 
     air: _Series
@@ -185,6 +204,8 @@ class _CutOff(SeriesModel):
 
 
 class _CollectorYield(SeriesModel):
+    """A solar collector's heat per m2."""
+
     _function = weather.collector_yield
     _unit = "MW/m2"
 
@@ -203,6 +224,8 @@ class _CollectorYield(SeriesModel):
 
 
 class _Pv(SeriesModel):
+    """PV output per unit of peak power."""
+
     _function = weather.pv
 
     irradiance: _Series
@@ -219,6 +242,8 @@ class _Pv(SeriesModel):
 
 
 class _Wind(SeriesModel):
+    """A wind turbine's output per unit of its rating."""
+
     _function = weather.wind
 
     speed: _Series

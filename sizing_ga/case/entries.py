@@ -79,7 +79,7 @@ class Timing(Schema):
 
 
 class Scaling(Schema):
-    """What any series may be scaled by, or to. Targets are read once its unit is known."""
+    """How any series may be scaled and offset. Amounts are read once its unit is known."""
 
     scale: Annotated[float | None, Quantity(least=-float("inf"))] = Field(
         default=None, description="A factor on every value."
@@ -87,10 +87,12 @@ class Scaling(Schema):
     yearly_total: str | None = Field(default=None, description="The energy of a mean year.")
     peak: str | None = Field(default=None, description="The largest value.")
     mean: str | None = Field(default=None, description="The mean value.")
+    offset: str | None = Field(default=None, description="Added to every value, after the scale.")
 
     @model_validator(mode="after")
     def _scales_once(self) -> Self:
-        given = [key for key in Scaling.model_fields if getattr(self, key) is not None]
+        ways = (key for key in Scaling.model_fields if key != "offset")
+        given = [key for key in ways if getattr(self, key) is not None]
         if len(given) > 1:
             raise InputError(f"`{given[0]}` and `{given[1]}` both set the scale; remove one")
         return self
@@ -123,6 +125,10 @@ class SeriesEntry(Scaling):
     )
     fill: Literal["linear", "previous", "day_before", "week_before", "zero"] | None = Field(
         default=None, description="How gaps are filled; they are refused without it."
+    )
+    scheduled: bool = Field(
+        default=False,
+        description="Whether it keeps its dates in generated years, as a tariff must.",
     )
 
     @field_validator("column", mode="before")

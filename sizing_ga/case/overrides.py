@@ -35,7 +35,7 @@ def override(data: dict[str, Any], path: str, value: Any) -> tuple[str | int, ..
             break
         inner = block[key] if known else {}
         if isinstance(inner, str):
-            short = "series" if parts == ["scale"] else _SHORT_FOR.get(str(key))
+            short = "series" if parts in (["scale"], ["offset"]) else _SHORT_FOR.get(str(key))
             if short is None:
                 raise InputError(f"'{key}' holds one value, not a block; set it as a whole")
             inner = {short: inner}

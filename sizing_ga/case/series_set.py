@@ -23,6 +23,8 @@ class SeriesSet:
     units: dict[str, str] = field(default_factory=dict)  # base units, where they are known
     factors: dict[str, float] = field(default_factory=dict)  # by which built series were scaled
     model_inputs: frozenset[str] = frozenset()
+    scheduled: frozenset[str] = frozenset()  # these keep their dates in generated years
+    dated: bool = True  # false if the axis has only the nominal dates of a typical year
     notes: dict[str, tuple[str, ...]] = field(default_factory=dict)
     hashes: dict[str, str] = field(default_factory=dict)
     doubts: tuple[str, ...] = ()

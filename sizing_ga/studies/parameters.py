@@ -8,6 +8,8 @@ from sizing_ga import units
 from sizing_ga.case import Case
 from sizing_ga.errors import InputError
 
+_NEUTRAL = {"scale": "1", "offset": "0"}  # what a series has where the case states nothing
+
 
 def as_number(value: Any) -> float | None:
     """A quantity in base units; None for a name, a block or anything else."""
@@ -27,8 +29,8 @@ def entry_at(entry: Any, path: str) -> Any:
     for key in path.split("."):
         if isinstance(entry, list):
             entry = {str(number): item for number, item in enumerate(entry, 1)}
-        if key == "scale" and entry and (isinstance(entry, str) or key not in entry):
-            return "1"
+        if key in _NEUTRAL and entry and (isinstance(entry, str) or key not in entry):
+            return _NEUTRAL[key]
         entry = entry.get(key) if isinstance(entry, dict) else None
     return entry
 

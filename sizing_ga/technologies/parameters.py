@@ -13,6 +13,7 @@ from pydantic_core import core_schema
 from sizing_ga import units
 from sizing_ga.errors import InputError
 from sizing_ga.errors.wording import suggest
+from sizing_ga.series.offsets import read_offset
 from sizing_ga.series.reader import Column
 from sizing_ga.system import Hourly
 from sizing_ga.units import Unit
@@ -168,25 +169,29 @@ class Quantity(_Parser):
 
 @dataclass(frozen=True)
 class Varying(Quantity):
-    """A `Quantity` that may also be the name of a series, or `{series, scale}`.
+    """A `Quantity` that may also be the name of a series, or `{series, scale, offset}`.
 
     The field then holds a float, or an array with a value per step. The bounds hold in every step.
     """
 
     def parse(self, value: Any, scope: Scope) -> Hourly:
         if isinstance(value, dict):
-            keys = ("series", "scale")
+            keys = ("series", "scale", "offset")
             problems = [f"unknown key '{k}'; {suggest(k, keys)}" for k in value if k not in keys]
             if problems or not isinstance(value.get("series"), str):
                 raise InputError(problems or "name the series, as in {series: load, scale: 0.5}")
             scale = Quantity(least=-math.inf).parse(value.get("scale", "1"), scope)
-            return self._series(value["series"], float(scale), scope)
+            offset = 0.0
+            if "offset" in value:
+                needed = units.label(self.dimension, scope.currency)
+                offset = read_offset(value["offset"], needed, scope.currency)[0]
+            return self._series(value["series"], float(scale), offset, scope)
         if isinstance(value, str) and not units.is_quantity(value):
-            return self._series(value, 1.0, scope)
+            return self._series(value, 1.0, 0.0, scope)
         return super().parse(value, scope)
 
-    def _series(self, name: str, scale: float, scope: Scope) -> Hourly:
-        """The scaled values; NaN if the series has a fault, which is reported where it is read."""
+    def _series(self, name: str, scale: float, offset: float, scope: Scope) -> Hourly:
+        """The values as used; NaN if the series has a fault, which is reported where it is read."""
         scope.refer("series", name)
         needed = units.label(self.dimension, scope.currency)
         if name not in scope.units:
@@ -208,6 +213,8 @@ class Varying(Quantity):
             return math.nan
         with np.errstate(over="ignore"):
             values = column.values * scale
+            if offset:
+                values += offset
         refused = np.flatnonzero(self.refuses(values))
         if len(refused):
             row = refused[0]
