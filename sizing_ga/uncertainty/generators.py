@@ -1,6 +1,8 @@
 """Generators of years. Year k of a stream depends on nothing but the stream and k."""
 
+from collections.abc import Callable, Collection
 from dataclasses import replace
+from functools import partial
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -32,16 +34,21 @@ def heat_demands(system: System) -> dict[str, Array]:
 
 
 class Generator:
-    """The source in whole days. A generated year has 365, from the date on which it starts."""
+    """The source in whole days. A generated year has 365, from the date on which it starts.
 
-    def __init__(self, system: System, axis: Axis) -> None:
+    The heat demand of `scheduled` buses follows a calendar, and is not generated.
+    """
+
+    def __init__(self, system: System, axis: Axis, scheduled: Collection[str]) -> None:
         self._system, self._axis = system, axis
         self._per_day = per_day = round(24 / axis.step_hours)
         days = system.steps // per_day
         self._month = axis.clock[per_day // 2 :: per_day][:days].month.to_numpy() - 1
+        demands = heat_demands(system)
+        free = {bus: mw for bus, mw in demands.items() if bus not in scheduled}
         self._demands = {
             bus: mw[: days * per_day].reshape(days, per_day)
-            for bus, mw in heat_demands(system).items()
+            for bus, mw in (free or demands).items()
         }
         self._totals: Array = np.sum([mw.sum(axis=1) for mw in self._demands.values()], axis=0)
 
@@ -58,14 +65,15 @@ class Daily(Generator):
     quantile, which changes sides as often and also lets a very cold day follow a very cold one.
     """
 
-    def __init__(self, system: System, axis: Axis) -> None:
-        super().__init__(system, axis)
+    def __init__(self, system: System, axis: Axis, scheduled: Collection[str] = ()) -> None:
+        super().__init__(system, axis, scheduled)
         by_month = [self._totals[self._month == month] for month in range(12)]
         means = np.array([totals.mean() for totals in by_month])
         self._quantiles = np.array([_quantiles(totals) for totals in by_month])
         self._shapes = {
             bus: np.array([mw[self._month == m].mean(axis=0) / (means[m] or 1) for m in range(12)])
             for bus, mw in self._demands.items()
+            if bus not in scheduled
         }
         self._memory = self._fit_memory(means)
         length = DAYS * self._per_day
@@ -131,10 +139,19 @@ class Bootstrap(Generator):
     """Blocks of days from the same month of any year, with all their series together.
 
     A block that passes the end of its month goes on at the start, so all days are equally likely.
+    Where some series must keep their dates, `reorder` gives the system for the chosen steps.
     """
 
-    def __init__(self, system: System, axis: Axis, block_days: int) -> None:
-        super().__init__(system, axis)
+    def __init__(
+        self,
+        system: System,
+        axis: Axis,
+        block_days: int,
+        scheduled: Collection[str] = (),
+        reorder: Callable[[Steps], System] | None = None,
+    ) -> None:
+        super().__init__(system, axis, scheduled)
+        self._reorder = reorder or partial(cut_to, system)
         edges = [0, *(np.flatnonzero(np.diff(self._month)) + 1), len(self._month)]
         pools: dict[int, list[Steps]] = {}
         for first, end in pairwise(edges):
@@ -155,5 +172,5 @@ class Bootstrap(Generator):
         chosen = zip(self._blocks, ranks / _STRATA, strict=True)
         days = np.concatenate([pool[int(share * len(pool))] for pool, share in chosen])
         steps = np.add.outer(days * self._per_day, np.arange(self._per_day)).ravel()
-        system = replace(cut_to(self._system, steps), time=self._calendar.time, years=1.0)
+        system = replace(self._reorder(steps), time=self._calendar.time, years=1.0)
         return system, self._calendar, steps

@@ -14,6 +14,7 @@ from sizing_ga.accounting.weighting import Weighting
 from sizing_ga.case import Case
 from sizing_ga.case.exposure import too_little_data
 from sizing_ga.case.loading import swap_series
+from sizing_ga.case.reordering import reordered, scheduled_heat
 from sizing_ga.case.risks import BLOCK_DAYS, MeasuredYear
 from sizing_ga.errors import InputError
 from sizing_ga.system import Array, System
@@ -166,8 +167,9 @@ def _generator(case: Case, method: str, block_days: int) -> Generator:
     if fault := too_little_data(case._axis):
         raise InputError(f"{case.path}: {fault}, or stress the series by the method `measured`")
     if method == "daily":
-        return Daily(case.system, case._axis)
-    return Bootstrap(case.system, case._axis, block_days)
+        return Daily(case.system, case._axis, scheduled_heat(case))
+    reorder = partial(reordered, case) if case._sources.scheduled else None
+    return Bootstrap(case.system, case._axis, block_days, scheduled_heat(case), reorder)
 
 
 def _generated(source: Generator, stream: Stream, number: int) -> tuple[System, Axis]:
