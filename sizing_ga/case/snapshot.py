@@ -71,6 +71,8 @@ def _case_text(case: Case, headers: dict[str, str], assets: dict[str, Any]) -> s
         series[name] = {"file": _SERIES, "column": header}
         if case.series_units[name]:
             series[name]["unit"] = case.series_units[name]
+        if name in case._sources.scheduled:
+            series[name]["scheduled"] = "true"
         if isinstance(zone, ZoneInfo):
             series[name]["timezone"] = zone.key
     yaml, text = YAML(), io.StringIO()

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import sizing_ga
+from sizing_ga.case.snapshot import write_snapshot
 from sizing_ga.uncertainty.years import declared_years, stress_years
 
 METHODS = pytest.mark.parametrize("method", ["daily", "bootstrap"])
@@ -107,3 +108,13 @@ def test_a_clash_that_only_the_bootstrap_makes_is_explained(tmp_path):
     case = sizing_ga.load_case(write(tmp_path), overrides=sold)
     with pytest.raises(sizing_ga.InputError, match=r"buying to resell.*the method `daily`"):
         stress_years(case, "bootstrap", 0)(0).make()
+
+
+@METHODS
+def test_a_snapshot_generates_the_years_of_its_case(tmp_path, method):
+    case = sizing_ga.load_case(write(tmp_path))
+    copy = sizing_ga.load_case(write_snapshot(case, tmp_path / "copy"))
+    (ours, _), (theirs, axis) = (stress_years(each, method, 0)(0).make() for each in (case, copy))
+    assert costs(theirs, "grid.import")["fees"].tolist() == fee_at(axis.clock).tolist()
+    for node in ("town", "works"):
+        assert demand(theirs, node).tolist() == demand(ours, node).tolist()
