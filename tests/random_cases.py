@@ -10,21 +10,31 @@ import numpy as np
 import pandas as pd
 from ruamel.yaml import YAML
 
+from tests.random_terms import add_terms
+
 UNITS = {"spot": "EUR/MWh", "grid_co2": "t/MWh", "collected": "W/m2"}
 
 
-def random_case(folder, seed, steps):
-    """Write a case of 1 to 4 nodes and `steps` hours into the folder, and give its path."""
+def random_case(folder, seed, steps, *, terms=False):
+    """Write a case of 1 to 4 nodes and `steps` hours into the folder, and give its path.
+
+    With `terms`, it also has contracts, support and variants of plant, and starts in mid-month.
+    """
     rng = np.random.default_rng(seed)
     # The series have a generator of their own, so that the plant does not depend on `steps`.
     series = _series(np.random.default_rng([seed, 1]), steps)
     case = _Draft(rng).case()
     _add_switching(np.random.default_rng([seed, 2]), case)
+    if terms:
+        add_terms(np.random.default_rng([seed, 3]), case)
+        series.index -= pd.Timedelta(hours=steps // 2)
+        series["air"] = (series["cop"] - 3) * 12
     case["series"] = {
         name: {"file": "series.csv", "column": name}
         | ({"unit": UNITS[name]} if name in UNITS else {})
         for name in series
     }
+    case["series"] |= case.pop("calendars", {})
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     series.round(5).to_csv(folder / "series.csv")

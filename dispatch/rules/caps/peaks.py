@@ -10,8 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from dispatch.arrays.layout import COMMIT, NONE, SLACK, UNMET
-from dispatch.parts import Array, DemandCharge
-from dispatch.rules.caps.runs import Run, Runner, hours_in, series
+from dispatch.parts import Array, DemandCharge, Totals
+from dispatch.rules.caps.runs import Runner, hours_in, series
 from dispatch.vectors.lanes import STEPS
 
 _GAP = 2e-3  # of the cost: a bound on what is left to gain, and several times the true gain
@@ -30,18 +30,13 @@ def by_step(charge: DemandCharge, values: Array, steps: int) -> Array:
 
 
 class PeakSearch:
-    """Runs for a `task`, at fixed `prices` on the caps. `free` is one such with no limit."""
+    """Runs for a `task`, at fixed `prices` on the caps."""
 
     def __init__(
-        self,
-        runner: Runner,
-        charges: Sequence[DemandCharge],
-        prices: Array,
-        task: int,
-        free: Run | None,
+        self, runner: Runner, charges: Sequence[DemandCharge], prices: Array, task: int
     ) -> None:
         self._runner, self._task = runner, task
-        self.charges = sorted(charges, key=lambda charge: -len(charge.first))
+        self._charges = sorted(charges, key=lambda charge: -len(charge.first))
         runner.set_prices(prices)
         plant = runner.priced
         self._merit = np.empty((plant.flows, plant.blocks, STEPS))
@@ -50,42 +45,50 @@ class PeakSearch:
                 plant, column["co2"]
             )
         self._first: tuple[Array, Array] | None = None  # its stores' levels, and their values
-        self.least = np.inf
+        self._money = 0.0  # its cost, without penalties
 
-    def best_limits(self) -> Array:
-        """In MW for each step. Shorter periods are settled first, and longer ones then cut them."""
+    def best_limits(self, free: Totals | None) -> Array:
+        """In MW for each step. Shorter periods are settled first, and longer ones then cut them.
+
+        `free` is a run with no limit, if the runner's memory still holds one.
+        """
         limits = np.full(self._runner.plant.steps, np.inf)
-        for done, charge in enumerate(self.charges):
-            limits = self._settle(charge, self.charges[:done], limits)
+        for done, charge in enumerate(self._charges):
+            first = free if free and not done else self._run(limits)
+            limits = self._settle(charge, self._charges[:done], limits, first)
         return limits
 
-    def _settle(self, charge: DemandCharge, paid: Sequence[DemandCharge], most: Array) -> Array:
+    def _settle(
+        self, charge: DemandCharge, paid: Sequence[DemandCharge], most: Array, first: Totals
+    ) -> Array:
         steps, self._first = len(most), None
-        costs, peaks = self._try(charge, paid, most)
+        costs, peaks = self._read(charge, paid, first)
         peaks = np.maximum(peaks, 1e-9 * self._runner.plant.peak_demand)
         # Above the peak a limit changes nothing, which bounds the gain below it.
         tried, costs = np.array([2 * peaks, peaks]), np.array([costs, costs])
         for _ in range(_MOST_RUNS):
             wholes = costs + tried * charge.prices
-            self.least = float(wholes.min(axis=0).sum())
             limits, gains = _next_limits(tried, wholes, peaks)
             if gains.sum() <= self._runner.tolerance(
                 _GAP, self._money + float(limits @ charge.prices)
             ):
                 break
-            found, _ = self._try(charge, paid, np.minimum(most, by_step(charge, limits, steps)))
+            totals = self._run(np.minimum(most, by_step(charge, limits, steps)))
+            found, _ = self._read(charge, paid, totals)
             tried, costs = np.vstack([tried, limits]), np.vstack([costs, found])
         best = (costs + tried * charge.prices).argmin(axis=0)
         return np.minimum(most, by_step(charge, tried[best, np.arange(len(best))], steps))
 
-    def _try(
-        self, charge: DemandCharge, paid: Sequence[DemandCharge], limits: Array
+    def _run(self, limits: Array) -> Totals:
+        self._runner.limit(limits)
+        return self._runner.again(self._task)
+
+    def _read(
+        self, charge: DemandCharge, paid: Sequence[DemandCharge], totals: Totals
     ) -> tuple[Array, Array]:
         """By period, the cost without this charge, and the peak."""
         runner, plant = self._runner, self._runner.plant
-        runner.limit(limits)
-        totals, steps = runner.again(self._task), plant.steps
-        hours = hours_in(plant, runner.work)
+        hours, steps = hours_in(plant, runner.work), plant.steps
         merit = self._merit.reshape(plant.flows, -1)
         cost = np.einsum("fs,fs->s", hours.rates[: plant.flows], merit)[:steps]
         if plant.stores["variable_om"].any():

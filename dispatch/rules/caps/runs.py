@@ -99,6 +99,7 @@ class Runner:
         self._unmet_prices = plant.columns["steering"][plant.flows :][: len(plant.demand)]
         self.priced = own_copy(plant)
         self._limits: Array | None = None
+        self.latest: Run | None = None  # if its hours are still in `work`
         self.scale = 0.0  # the dearest offer, as the first run finds it
 
     @property
@@ -159,6 +160,7 @@ class Runner:
 
     def again(self, task: int) -> Totals:
         """Run at the prices and limits as they stand. The hours are left in `work`."""
+        self.latest = None
         return self._dispatch(self.priced, task)
 
     def set_prices(self, prices: Array) -> Array:
@@ -187,7 +189,8 @@ class Runner:
         excess = used - self.most - 1e-11 * (np.abs(used) + np.abs(self.most))
         cost = float(totals.cost[0] + self.carbon_weight * totals.co2[0])
         penalty = float(totals.unmet[0] @ self._unmet_prices)
-        return Run(prices, cost, penalty, excess, totals, hours, self.to_pass, shaved)
+        self.latest = Run(prices, cost, penalty, excess, totals, hours, self.to_pass, shaved)
+        return self.latest
 
 
 def series(plant: Plant, number: int) -> Array:

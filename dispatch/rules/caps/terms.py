@@ -1,6 +1,7 @@
 """Run one design on all the terms that span its steps: caps, and demand charges."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,9 @@ from dispatch.rules.caps.prices import first_prices, keep_caps, refuse_excess, r
 from dispatch.rules.caps.runs import Run, Runner
 
 _SHORT = 1500  # steps: in so few, limits are tried with minimum loads, as each start matters
-_SAME = 1e-3  # a share of the cost that is not worth finding the limits again
+_ROUNDS = 3  # limits move the caps' prices, and those move the best limits
+_SAME = 2e-3  # a share of the cost by which the prices may move without another round
+_ROUNDING = 1e-9
 
 
 def keep_terms(
@@ -26,11 +29,12 @@ def keep_terms(
 
     prices = first_prices(runner)
     if charges:
-        run = min(_shaved_runs(runner, charges, settle), key=lambda r: _whole(runner, charges, r))
+        free = _relaxed(runner, prices)
+        limits, prices = _best_limits(runner, charges, free)
+        run = _without_shortage(runner, charges, limits, free, partial(settle, prices))
+    elif prices.any() and runner.plant.columns["committed"].any() and not roll:
+        run = settle(_relaxed(runner, prices).prices)  # far sooner found without minimum loads
     else:
-        # Prices are found far sooner without minimum loads.
-        if prices.any() and runner.plant.columns["committed"].any() and not roll:
-            prices = _relaxed(runner).prices
         run = settle(prices)
     run.totals.cost[0] += run.fee + bill(charges, run.shaved)
     for cap, excess, most in zip(runner.caps, run.excess, runner.most, strict=True):
@@ -40,9 +44,9 @@ def keep_terms(
     return run
 
 
-def _relaxed(runner: Runner) -> Run:
-    free = runner.run(first_prices(runner), RELAX)
-    return relaxed_within_caps(runner, free) or free
+def _relaxed(runner: Runner, prices: Array) -> Run:
+    first = runner.run(prices, RELAX)
+    return relaxed_within_caps(runner, first) or first
 
 
 def _whole(runner: Runner, charges: Sequence[DemandCharge], run: Run) -> float:
@@ -50,38 +54,47 @@ def _whole(runner: Runner, charges: Sequence[DemandCharge], run: Run) -> float:
     return run.cost + run.fee + bill(charges, run.shaved) + penalty * runner.scale
 
 
-def _shaved_runs(
-    runner: Runner, charges: Sequence[DemandCharge], settle: Callable[[Array], Run]
-) -> Iterator[Run]:
-    """The run under the best limits, and others if that one turns out worse than expected."""
-    free, steps = _relaxed(runner), runner.plant.steps
-    task = COMMIT if steps < _SHORT and runner.commits else RELAX
-    prices = free.prices
-    search = PeakSearch(runner, charges, prices, task, free)
-    limits = search.best_limits()
-    runner.limit(limits)
-    yield (run := settle(prices))
+def _best_limits(runner: Runner, charges: Sequence[DemandCharge], free: Run) -> tuple[Array, Array]:
+    """The limit in each step, and the caps' prices under those. `free` has no limits."""
+    task = COMMIT if runner.plant.steps < _SHORT and runner.commits else RELAX
+    prices, found = free.prices, []
+    for done in range(_ROUNDS):
+        in_memory = free.totals if task == RELAX and free is runner.latest else None
+        limits = PeakSearch(runner, charges, prices, task).best_limits(in_memory)
+        if not runner.caps:
+            return limits, prices
+        runner.limit(limits)
+        run = _relaxed(runner, prices)
+        found.append((_whole(runner, charges, run), limits, run.prices))
+        if np.abs(run.prices - prices) @ np.abs(run.excess + runner.most) <= runner.tolerance(
+            _SAME, run.cost
+        ):
+            break
+        prices = (prices + run.prices) / 2 if done else run.prices
+    return min(found, key=lambda each: each[0])[1:]
 
-    slack = runner.tolerance(_SAME, search.least)
-    if run.prices.any() and np.abs(run.prices - prices) @ np.abs(runner.most) > slack:
-        # The limits have moved the caps' prices, and those move the best limits.
-        runner.limit(PeakSearch(runner, charges, run.prices, task, None).best_limits())
-        yield settle(run.prices)
-    lacks = (
-        run.shaved[1]
-        > free.shaved[1].max() * (free.shaved[1] > 0) + 1e-9 * runner.plant.peak_demand
-    )
-    if (
-        run.totals.imbalance[0] > free.totals.imbalance[0]
-        or run.penalty > free.penalty * (1 + 1e-6) + 1e-6
-    ):
-        # No demand goes unmet to save a charge.
-        finest = search.charges[0]
-        lifted = by_step(finest, np.logical_or.reduceat(lacks, finest.first), steps)
-        if lifted.any() and not lifted.all():
-            runner.limit(np.where(lifted, np.inf, limits))
-            yield (run := settle(prices))
-            if run.penalty <= free.penalty and run.totals.imbalance[0] <= free.totals.imbalance[0]:
-                return
-        runner.limit(np.full(steps, np.inf))
-        yield settle(prices)
+
+def _without_shortage(
+    runner: Runner,
+    charges: Sequence[DemandCharge],
+    limits: Array,
+    free: Run,
+    settle: Callable[[], Run],
+) -> Run:
+    """No demand goes unmet to save a charge: limits are lifted where it does, or else all are."""
+
+    def lacks(run: Run) -> bool:
+        more = run.penalty > free.penalty * (1 + 1e-6) + _ROUNDING * runner.plant.peak_demand
+        return more or run.totals.imbalance[0] > free.totals.imbalance[0]
+
+    runner.limit(limits)
+    runs = [settle()]
+    if lacks(runs[0]):
+        finest = max(charges, key=lambda charge: len(charge.first))
+        extra = np.add.reduceat(runs[0].shaved[1] - free.shaved[1], finest.first)
+        short = by_step(finest, extra > _ROUNDING * runner.plant.peak_demand, len(limits))
+        for lifted in (short, np.True_) if short.any() and not short.all() else (np.True_,):
+            if lacks(runs[-1]):
+                runner.limit(np.where(lifted, np.inf, limits))
+                runs.append(settle())
+    return min(runs, key=lambda run: _whole(runner, charges, run))
