@@ -17,6 +17,7 @@ from sizing_ga.case.document import Document, Place
 from sizing_ga.case.exposure import discounted, failure_faults, year_faults
 from sizing_ga.case.model import Case, SearchSettings
 from sizing_ga.case.networks import map_hashes, network_doubts, network_faults
+from sizing_ga.case.preset_assets import fill_presets, preset_doubts
 from sizing_ga.case.schema import CURRENCY, FORMAT, CaseFile
 from sizing_ga.case.series_set import SeriesSet
 from sizing_ga.case.wiring import demand_place, wiring_faults
@@ -194,6 +195,7 @@ def _assemble(
         },
         warnings=(
             *_doubts(document, scope, spec, assets, system),
+            *preset_doubts(document),
             *network_doubts(document, assets),
             *sources.doubts,
             *shortfalls,
@@ -243,12 +245,15 @@ def _check_names(document: Document) -> None:
 
 
 def _assets(document: Document, scope: Scope) -> Iterator[tuple[str, Technology]]:
+    filled = fill_presets(document, scope)
     for name, given in document.section("assets").items():
         place = ("assets", name)
         if not isinstance(given, dict):
             document.refuse(place, "write an asset as a block with a `type`; check the indent")
             continue
-        parameters = dict(given)
+        if "preset" in given and name not in filled:
+            continue
+        parameters = dict(filled[name].keys if name in filled else given)
         kind = parameters.pop("type", None)
         if not isinstance(kind, str) or kind not in REGISTRY:
             fault = "is missing" if kind is None else f"unknown type '{kind}'"

@@ -6,9 +6,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from sizing_ga.case.entries import Period, SeriesEntry, Step
+from sizing_ga.case.preset_settings import PresetSettings
 from sizing_ga.case.risks import Failures, Years
 from sizing_ga.case.study_block import StudyBlock
 from sizing_ga.errors import InputError
+from sizing_ga.presets.table import Preset
 from sizing_ga.system import Hourly
 from sizing_ga.technologies.markets import Fuel, Grid
 from sizing_ga.technologies.parameters import (
@@ -192,6 +194,12 @@ class CaseFile(Schema):
     fuels: dict[str, Fuel] = Field(default={}, description="Fuels, by name.")
     grid: Grid | None = Field(default=None, description="The power market, if there is one.")
     assets: dict[str, Any] = Field(description="Plant and stores, by name.")
+    presets: PresetSettings | None = Field(
+        default=None, description="The year, estimate and prices for assets with a `preset`."
+    )
+    preset_table: dict[str, Preset] = Field(
+        default={}, description="The presets that a saved result keeps, in place of those shipped."
+    )
     choices: dict[str, dict[str, tuple[str, ...]]] = Field(
         default={}, description="For each choice, its alternatives and the assets of each."
     )

@@ -10,11 +10,13 @@ from ruamel.yaml import YAML
 
 from sizing_ga.case.model import Case
 from sizing_ga.case.networks import map_copies
+from sizing_ga.case.preset_assets import table_in_use
 from sizing_ga.errors import InputError
 from sizing_ga.files import check_writable_folder, write_atomically
 from sizing_ga.series.header_units import currency_in, split_unit
 
 _CASE, _SERIES = "case.yaml", "series.csv"
+_KEPT = "preset_table"
 _BANNER = "# A snapshot written by sizing-ga. Its series are in base units.\n"
 _NO_STUDY = "# The `study` block is left out: it changes series, and needs the original files.\n"
 
@@ -75,12 +77,18 @@ def _case_text(case: Case, headers: dict[str, str], assets: dict[str, Any]) -> s
             series[name]["timezone"] = zone.key
     yaml, text = YAML(), io.StringIO()
     yaml.width = 4096
-    data = {k: v for k, v in case._document.data.items() if k not in ("period", "step")}
+    data = {k: v for k, v in case._document.data.items() if k not in ("period", "step", _KEPT)}
     banner = _BANNER
     if _changes_series(data.get("study")):
         del data["study"]
         banner += _NO_STUDY
     yaml.dump({"format": None, "name": case.name, **data, "series": series, "assets": assets}, text)
+    if kept := case._document.section(_KEPT) | table_in_use(case._document):
+        text.write(
+            "# The presets as they were published. They stand in for those of any release.\n"
+        )
+        yaml.default_flow_style = None  # a line for each row of years
+        yaml.dump({_KEPT: kept}, text)
     return banner + text.getvalue()
 
 

@@ -7,8 +7,10 @@ from typing import Any
 import pandas as pd
 
 from sizing_ga.case.loading import load_case, load_draft
+from sizing_ga.case.preset_assets import presets_in
 from sizing_ga.case.series_set import SeriesSet
 from sizing_ga.cli.arguments import check_plot_name
+from sizing_ga.cli.presets import provenance
 from sizing_ga.cli.tables import number
 from sizing_ga.cli.terminal import Answer, Rows, say, warn
 from sizing_ga.files import (
@@ -21,15 +23,17 @@ from sizing_ga.system.allowed_sizes import allowed_values
 
 _TOTALS = {"MW": ("MWh", 1.0), "W/m2": ("kWh/m2", 0.001)}
 GENERATED_PRICE = "The example's power price is generated, not market data."
+_GENERATED_SERIES = "The template's series are generated, not measured or market data."
 
 
-def run_init(folder: Path) -> Answer:
+def run_init(folder: Path, template: str) -> Answer:
     from sizing_ga.example import write_example
 
     check_writable_folder(folder)
-    path = write_example(folder)
+    path = write_example(folder, template)
+    note = GENERATED_PRICE if template == "town" else _GENERATED_SERIES
     advice = f"Wrote {path} and its series. Edit them, then run `sizing-ga check` on the case."
-    return Answer({"case": path, "note": GENERATED_PRICE}, [f"{advice}\n{GENERATED_PRICE}"])
+    return Answer({"case": path, "note": note}, [f"{advice}\n{note}"])
 
 
 def run_check(path: Path, plot: Path | None = None) -> Answer:
@@ -42,6 +46,7 @@ def run_check(path: Path, plot: Path | None = None) -> Answer:
     warn(case.warnings)
     system = case.system
     series, about_series = _series(case._sources, case.series_units, plot)
+    presets, about_presets = provenance(presets_in(case._document))
     content = {
         "name": case.name,
         "currency": case.currency,
@@ -55,6 +60,7 @@ def run_check(path: Path, plot: Path | None = None) -> Answer:
         },
         "choices": {choice.name: dict(choice.alternatives) for choice in system.choices},
         "caps": {cap.name: cap.per_year for cap in system.caps},
+        "presets": presets,
         "warnings": case.warnings,
     }
     return Answer(
@@ -78,6 +84,7 @@ def run_check(path: Path, plot: Path | None = None) -> Answer:
             ],
             *(f"Choice {c.name}: {' or '.join(c.alternatives)}" for c in system.choices),
             *(f"Cap {cap.name}: {number(cap.per_year)} a year" for cap in system.caps),
+            *about_presets,
         ],
     )
 

@@ -7,6 +7,7 @@ import typer
 from typer import Argument, Option
 
 import sizing_ga
+from sizing_ga.cli import case_commands
 from sizing_ga.cli.options import (
     Algorithm,
     CaseFile,
@@ -66,27 +67,8 @@ def demo(
         return run_demo(out, paint, seed=seed, jobs=jobs)
 
 
-@app.command()
-def init(
-    folder: Annotated[Path, Argument(metavar="DIR", help="Where to write the case.")],
-    as_json: Json = False,
-) -> Answer:
-    """Write a commented case and its series, to edit."""
-    from sizing_ga.cli.cases import run_init
-
-    return run_init(folder)
-
-
-@app.command()
-def check(
-    case: CaseFile,
-    plot: Plot = None,
-    as_json: Json = False,
-) -> Answer:
-    """Validate a case, and summarise its series and sizes."""
-    from sizing_ga.cli.cases import run_check
-
-    return run_check(case, plot)
+for _command in (case_commands.init, case_commands.presets, case_commands.check):
+    app.command()(_command)
 
 
 @app.command()

@@ -29,6 +29,12 @@ class SolverName(StrEnum):
     piqp = "piqp"
 
 
+class Estimate(StrEnum):
+    low = "low"
+    central = "central"
+    high = "high"
+
+
 class Image(StrEnum):
     png = "png"
     svg = "svg"

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING, Any
 
+from sizing_ga.case.preset_assets import presets_in
 from sizing_ga.report.titles import figure_titles
 
 if TYPE_CHECKING:
@@ -24,8 +25,9 @@ def foresight_note(front: "Front") -> str:
 
 
 def assumptions(front: "Front") -> list[tuple[str, Rows]]:
-    """By heading: the method, the case's own entries, its series and its files."""
-    case, entries = front.case, front.case._document.data
+    """By heading: the method, the case's own entries, its presets, its series and its files."""
+    case = front.case
+    entries = {key: value for key, value in case._document.data.items() if key != "preset_table"}
     blocks = {k: v for k, v in entries.items() if isinstance(v, Mapping) and k != "series"}
     general = {k: v for k, v in entries.items() if k not in (*blocks, "series", "format")}
     series = [
@@ -42,6 +44,10 @@ def assumptions(front: "Front") -> list[tuple[str, Rows]]:
         ("Method", _method(front)),
         ("Case", list(_entries(general))),
         *((f"Case: {name}", list(_entries(block))) for name, block in blocks.items()),
+        *(
+            (f"Preset of {asset}: {each.name}", each.account())
+            for asset, each in presets_in(case._document).items()
+        ),
         ("Series", series),
         ("Input files (SHA-256)", files),
     ]

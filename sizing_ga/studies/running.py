@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from sizing_ga.case import Case
+from sizing_ga.case.preset_assets import table_in_use, written_out
 from sizing_ga.errors import InputError
 from sizing_ga.files import csv_text, write_atomically
 from sizing_ga.simulation.ensemble import Foresight, read_foresight
@@ -196,6 +197,7 @@ def _survey(
 ) -> tuple[dict[int, Failure], dict[int, str]]:
     """By number: why a scenario is invalid, and the digest of its data if it has its own."""
     invalid, series = {}, {}
+    presets = table_in_use(case._document).keys()
     for number, scenario in enumerate(scenarios):
         try:
             changed = _prepared(case, scenario)[0]
@@ -205,6 +207,7 @@ def _survey(
             invalid[number] = Failure.of(error)
         else:
             shaping = any(path.split(".")[0] in _SHAPING for path in scenario.changes)
+            shaping |= not table_in_use(changed._document).keys() <= presets
             if shaping or changed._sources is not case._sources or changed.inputs != case.inputs:
                 series[number] = data_digest(changed)
     return invalid, series
@@ -215,7 +218,7 @@ def _inputs(case: Case, scenario: Scenario, paths: list[str]) -> dict[str, Any]:
     pins = pins_in(case, scenario.changes)
     changes = {path: value for path, value in scenario.changes.items() if path not in pins}
     try:
-        data = case._document.changed(changes).data
+        data = written_out(case._document.changed(changes))
     except InputError:
         return {path: scenario.changes.get(path) for path in paths}
     return {path: pins.get(path, entry_at(data, path)) for path in paths}

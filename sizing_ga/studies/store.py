@@ -12,6 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from sizing_ga.case import Case
 from sizing_ga.case.networks import map_hashes
+from sizing_ga.case.preset_assets import table_in_use
 from sizing_ga.case.snapshot import write_snapshot
 from sizing_ga.errors import InputError
 from sizing_ga.files import (
@@ -81,10 +82,12 @@ def digest_of(content: Any) -> str:
 
 
 def data_digest(case: Case) -> str:
-    """Of what the case has read from other files: its series and maps."""
+    """Of what the case has read from other files: its series, maps and presets."""
     time, maps = case.system.time, map_hashes(case._document)
     values = hashlib.sha256(case.series.to_numpy(dtype=float).tobytes()).hexdigest()
-    return digest_of([values, list(case.series), str(time[0]), str(time[-1]), len(time), maps])
+    read = [values, list(case.series), str(time[0]), str(time[-1]), len(time), maps]
+    presets = table_in_use(case._document)
+    return digest_of([*read, presets] if presets else read)
 
 
 def read_record(folder: Path) -> Record:

@@ -6,10 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from sizing_ga.case import Case
+from sizing_ga.case.preset_assets import written_out
 from sizing_ga.case.schema import CaseFile
 from sizing_ga.errors import InfeasibleCase, InputError
 from sizing_ga.errors.wording import suggest
-from sizing_ga.studies.parameters import as_number, stated
+from sizing_ga.studies.parameters import as_number, entry_at, stated
 from sizing_ga.studies.scenarios import Scenario
 from sizing_ga.system import Choice, Size, System
 from sizing_ga.system.allowed_sizes import allows_zero, in_choices
@@ -190,7 +191,7 @@ def _entry_size(entry: Any, size: Size) -> float:
 
 def _is_whole_units(case: Case, size: Size, value: float) -> bool:
     """Whether the size is a number of units, which may switch or fail one by one."""
-    kind = REGISTRY.get(stated(case, f"assets.{size.asset}.type"))
+    kind = REGISTRY.get(entry_at(written_out(case._document), f"assets.{size.asset}.type"))
     if not (kind and kind.comes_in_units and size.step):
         return False
     return abs(math.remainder(value / size.step, 1)) < 1e-9

@@ -1,0 +1,1 @@
+"""Published costs and efficiencies of plant, by year and estimate."""
