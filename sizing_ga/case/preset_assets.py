@@ -10,7 +10,7 @@ from typing import Any
 
 from sizing_ga.case.document import Document
 from sizing_ga.case.overrides import as_text
-from sizing_ga.case.preset_keys import figures_taken, with_size_blocks
+from sizing_ga.case.preset_keys import drop_free_upkeep, figures_taken, with_size_blocks
 from sizing_ga.case.preset_settings import KeptPresets, PresetSettings
 from sizing_ga.errors import InputError
 from sizing_ga.presets import table
@@ -126,6 +126,7 @@ def _fill(
         taken[key] = as_quantity(value, unit)
         size, _, last = key.rpartition(".")
         (asset[size] if size else asset)[last] = taken[key]
+    drop_free_upkeep(asset, preset)
     del asset["preset"]
     return Filled(name, preset, settings, {"type": preset.type, **asset}, taken, own, factor)
 

@@ -63,6 +63,14 @@ def figures_taken(
     return taken | {key: v for key, v in figures.items() if "." not in key and key not in idle}
 
 
+def drop_free_upkeep(asset: dict[str, Any], preset: Preset) -> None:
+    """On existing plant, `fixed_om: 0` only turns down the preset's upkeep, and has no capex."""
+    if _is_true(asset.get("existing")) and not _number(asset.get("fixed_om")):
+        for block in (asset, *(asset.get(size) for size in preset.sizes)):
+            if isinstance(block, dict) and _number(block.get("fixed_om")) == 0:
+                del block["fixed_om"]
+
+
 def _costs(
     asset: Mapping[str, Any], block: Mapping[str, Any], figures: Mapping[str, float]
 ) -> dict[str, float]:

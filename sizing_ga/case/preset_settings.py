@@ -2,7 +2,7 @@
 
 from typing import Annotated, Self
 
-from pydantic import BaseModel, Field, ValidationInfo, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from sizing_ga import units
 from sizing_ga.errors import InputError
@@ -12,6 +12,8 @@ from sizing_ga.technologies.parameters import Quantity, Schema, Scope
 
 class KeptPresets(BaseModel):
     """The key of a case that holds the presets of a saved result, apart from the other keys."""
+
+    model_config = ConfigDict(defer_build=True)
 
     preset_table: dict[str, Preset] = {}
 

@@ -11,7 +11,7 @@ series:
 nodes:
   town: {heat_demand: load}
 fuels:
-  gas: {price: 48 EUR/MWh, co2: 0.2 t/MWh}
+  gas: {price: 62 EUR/MWh, co2: 0.2 t/MWh}   # with its carbon tax
 grid: {price: generated_price, import_fee: 25 EUR/MWh, co2: 120 g/kWh}
 assets:   # min_load: 0 stands for several units that together turn down freely
   chp: {preset: gas_engine, fuel: gas, electric: {max: 40 MW}, min_load: 0}

@@ -67,5 +67,5 @@ assets:
     min_load: 0             # remove this line for the preset's 25 % and its start cost
   new_tank:
     preset: tank
-    energy: {max: 1000 MWh}
+    energy: {max: 5000 MWh}
     c_rate: 0.15

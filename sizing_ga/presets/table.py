@@ -7,10 +7,10 @@ import functools
 import json
 from collections.abc import Mapping
 from importlib import resources
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from sizing_ga.errors import InputError
 from sizing_ga.errors.wording import suggest
@@ -63,7 +63,21 @@ class Preset(_Frozen):
     sheet: str
     licence: str
     price_year: int
-    figures: dict[str, Figure] = Field(min_length=1)
+    figures: dict[str, Figure]
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        """A saved case holds its presets, and may have been edited."""
+        known = self.figures
+        priced = [
+            min(known[f"{size}.capex"].central.values()) > 0
+            and (f"{size}.per_year" in known or f"{size}.fixed_om" in known)
+            for size in self.sizes
+        ]
+        rated = "power" not in self.sizes or {"c_rate", "energy.capex"} <= known.keys()
+        if not (priced and all(priced) and rated):
+            raise InputError("its `figures` lack a size's capex or upkeep; restore or remove it")
+        return self
 
     @property
     def source(self) -> str:
