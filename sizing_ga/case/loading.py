@@ -17,7 +17,8 @@ from sizing_ga.case.document import Document, Place
 from sizing_ga.case.exposure import discounted, failure_faults, year_faults
 from sizing_ga.case.model import Case, SearchSettings
 from sizing_ga.case.networks import map_hashes, network_doubts, network_faults
-from sizing_ga.case.preset_assets import fill_presets, preset_doubts
+from sizing_ga.case.preset_assets import fill_presets
+from sizing_ga.case.preset_doubts import preset_doubts
 from sizing_ga.case.schema import CURRENCY, FORMAT, CaseFile
 from sizing_ga.case.series_set import SeriesSet
 from sizing_ga.case.wiring import demand_place, wiring_faults
@@ -195,7 +196,7 @@ def _assemble(
         },
         warnings=(
             *_doubts(document, scope, spec, assets, system),
-            *preset_doubts(document),
+            *preset_doubts(document, system),
             *network_doubts(document, assets),
             *sources.doubts,
             *shortfalls,

@@ -4,7 +4,7 @@ The document keeps what the user wrote, and presets are filled in anew for each 
 an override of the year, of the preset or of one key does what the same edit to the file would.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -139,23 +139,6 @@ def _stated(asset: Mapping[str, Any], key: str) -> Any:
     size, _, last = key.rpartition(".")
     block = asset.get(size) if size else asset
     return block.get(last) if isinstance(block, Mapping) else None
-
-
-def preset_doubts(document: Document) -> Iterator[str]:
-    filled = presets_in(document)
-    if "presets" in document.data and not filled:
-        yield document.at(("presets",), "has no effect, since no asset has a `preset`")
-    by_year: dict[int, list[str]] = {}
-    for name, each in filled.items():
-        if each.money_factor is not None:
-            by_year.setdefault(each.price_year, []).append(name)
-    if len(by_year) > 1:
-        years = " and ".join(f"{year} ({', '.join(of)})" for year, of in sorted(by_year.items()))
-        yield document.at(
-            ("presets",) if "presets" in document.data else (),
-            f"presets in prices of {years} are compared as they are, which favours the older; "
-            f"convert them with `presets: {{price_year: {max(by_year)}, inflation: ... %}}`",
-        )
 
 
 def written_out(document: Document) -> dict[str, Any]:

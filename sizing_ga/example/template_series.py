@@ -6,7 +6,7 @@ from sizing_ga.example import town
 from sizing_ga.weather import collector_yield, standard_heat
 from sizing_ga.weather.potsdam import TIME, potsdam_weather
 
-_POTSDAM = {"latitude": 52.38, "longitude": 13.07}
+_LATITUDE, _LONGITUDE = 52.38, 13.07  # of Potsdam
 _FLUID_C = 50.0  # the mean of a field that heats from 35 to 65 °C
 
 
@@ -27,5 +27,7 @@ def _houses(*, mwh: float, loss_mw: float) -> pd.Series:
 
 def _solar_yield() -> pd.Series:
     air, _, sun = (pd.Series(each, TIME.tz_localize("Etc/GMT-1")) for each in potsdam_weather())
-    heat = collector_yield(sun, air, fluid=_FLUID_C, tilt=35, **_POTSDAM)
+    heat = collector_yield(
+        sun, air, fluid=_FLUID_C, tilt=35, latitude=_LATITUDE, longitude=_LONGITUDE
+    )
     return heat.tz_localize(None).round(1)

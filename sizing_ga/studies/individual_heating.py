@@ -16,7 +16,7 @@ from sizing_ga.technologies.networks import HeatNetwork
 
 _FIGURES = ("annual_cost", "lcoh", "emissions_t", "lpsp", "heat_delivered")
 # What only the central plant has: its limits, and whatever names its assets.
-_CENTRAL = ("choices", "dispatch", "search", "failures", "max_emissions")
+_CENTRAL = ("presets", "choices", "dispatch", "search", "failures", "max_emissions")
 _CONNECTION = ("power", "lifetime", "fixed_om", "existing", "import_limit", "max_per_year")
 
 

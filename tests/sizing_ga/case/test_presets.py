@@ -196,3 +196,12 @@ def test_each_fault_gets_one_message(write, keys, add, words):
 def test_settings_without_a_preset_get_a_warning(tmp_path):
     (warning,) = doubts(load_case(write_case(tmp_path, add="presets: {year: 2040}")))
     assert "no asset has a `preset`" in warning
+
+
+@pytest.mark.parametrize(
+    ("keys", "add", "warned"),
+    [("", "", True), (", min_load: 25 %", "", False), ("", TANK, False)],
+)
+def test_a_minimum_load_from_a_preset_that_is_above_the_demand_is_named(write, keys, add, warned):
+    case = load_case(write(f"{AIR}, heat: 20 MW{keys}", add=add))  # 5 MW, against 4, 6 and 8
+    assert any("25 % is above the heat demand in 1 step(s)" in w for w in case.warnings) == warned
