@@ -37,19 +37,22 @@ def _too_large_for_summer(
 ) -> Iterator[str]:
     """A preset's minimum load is that of one unit, but holds for the whole asset."""
     buses = {bus.name: bus for bus in system.buses if bus.carrier == HEAT}
-    dumps = [flow for flow in system.flows if flow.role == "dump"]
+    on_heat = [flow for flow in system.flows if buses.keys() & flow.ports.keys()]
+    stores = {store.asset for store in system.stores}
+    outlets = [flow for flow in on_heat if flow.role == "dump" or flow.asset in stores]
     demands = [bus.demand for bus in buses.values() if bus.demand is not None]
-    if dumps or not demands or any(store.bus in buses for store in system.stores):
+    if outlets or not demands or any(store.bus in buses for store in system.stores):
         return
     demand = np.sum(demands, axis=0)
     makers = [
         (flow, heat)
-        for flow in system.flows
+        for flow in on_heat
         if np.max(heat := sum(flow.ports.get(bus, 0.0) for bus in buses)) > 0
     ]
     least_sizes = {size.name: size.minimum for size in system.sizes}
     for flow, heat in makers:
-        if flow.asset not in filled or "min_load" not in filled[flow.asset].taken:
+        share = filled[flow.asset].taken.get("min_load") if flow.asset in filled else None
+        if share is None:
             continue
         size = least_sizes[str(flow.size)]
         if len(makers) == 1:  # it has to meet the peak
@@ -58,7 +61,7 @@ def _too_large_for_summer(
         if steps := np.count_nonzero((demand > 0) & (demand < floor)):
             yield document.at(
                 ("assets", flow.asset, "preset"),
-                f"its minimum load of {100 * flow.min_load:g} % is above the heat demand in "
+                f"its minimum load of {100 * float(share):g} % is above the heat demand in "
                 f"{steps:,} step(s), in which it cannot run; add a heat store, or give a lower "
                 "`min_load` if it consists of several units",
             )

@@ -27,6 +27,8 @@ def with_size_blocks(given: Mapping[str, Any], preset: Preset) -> dict[str, Any]
         if "tank" not in asset:
             raise InputError(f"it gives no size; add one, as in `{basis}: {{max: ...}}`")
         asset[basis] = {}
+    if "power" in preset.sizes and "power" not in asset and asset.keys() & {"charge", "discharge"}:
+        raise InputError("it prices one inverter for both directions; add that as `power`")
     for size in preset.sizes:
         if isinstance(block := asset.get(size), str):
             asset[size] = {"size": block}

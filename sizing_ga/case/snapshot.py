@@ -87,8 +87,9 @@ def _case_text(case: Case, headers: dict[str, str], assets: dict[str, Any]) -> s
         text.write(
             "# The presets as they were published. They stand in for those of any release.\n"
         )
-        yaml.default_flow_style = None  # a line for each row of years
-        yaml.dump({_KEPT: kept}, text)
+        compact = YAML()
+        compact.width, compact.default_flow_style = yaml.width, None  # a line for a row of years
+        compact.dump({_KEPT: kept}, text)
     return banner + text.getvalue()
 
 

@@ -15,7 +15,7 @@ fuels:
 grid: {price: generated_price, import_fee: 25 EUR/MWh, co2: 120 g/kWh}
 assets:   # min_load: 0 stands for several units that together turn down freely
   chp: {preset: gas_engine, fuel: gas, electric: {max: 40 MW}, min_load: 0}
-  heat_pump: {preset: heat_pump_air_10mw, cop: cop, heat: {max: 60 MW}, min_load: 0}
+  heat_pump: {preset: heat_pump_air_10mw, cop: cop, heat: {max: 80 MW}, min_load: 0}
   gas_boiler: {preset: gas_boiler, fuel: gas, heat: {max: 80 MW}, min_load: 0}
   electric_boiler: {preset: electric_boiler_20mw, heat: {max: 40 MW}, min_load: 0}
   tank: {preset: tank, energy: {max: 1500 MWh}, c_rate: 0.15}

@@ -62,7 +62,7 @@ assets:
   # What may be built.
   heat_pump:
     preset: heat_pump_air_10mw
-    heat: {max: 50 MW}      # with a quote, add its cost: {max: 50 MW, capex: 1100 EUR/kW}
+    heat: {max: 80 MW}      # with a quote, add its cost: {max: 80 MW, capex: 1100 EUR/kW}
     cop: cop                # in place of the preset's yearly mean
     min_load: 0             # remove this line for the preset's 25 % and its start cost
   new_tank:

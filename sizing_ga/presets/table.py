@@ -27,10 +27,10 @@ class _Frozen(BaseModel):
 class Figure(_Frozen):
     """One key of an asset, by the year of the investment. Only costs have a `low` and a `high`."""
 
-    unit: str = ""
-    central: dict[int, float] = Field(min_length=1)
-    low: dict[int, float] = {}
-    high: dict[int, float] = {}
+    unit: str = Field(default="", description="That of its values, such as EUR/MW.")
+    central: dict[int, float] = Field(min_length=1, description="The central estimate, by year.")
+    low: dict[int, float] = Field(default={}, description="The low estimate, by year.")
+    high: dict[int, float] = Field(default={}, description="The high estimate, by year.")
 
     @property
     def is_money(self) -> bool:
@@ -54,16 +54,16 @@ class Figure(_Frozen):
 class Preset(_Frozen):
     """The figures of one data sheet, by the keys that they fill, such as `heat.capex`."""
 
-    type: str
-    title: str
-    note: str
-    publisher: str
-    catalogue: str
-    edition: str
-    sheet: str
-    licence: str
-    price_year: int
-    figures: dict[str, Figure]
+    type: str = Field(description="The type of asset that it fills.")
+    title: str = Field(description="The plant that was priced.")
+    note: str = Field(default="", description="What its figures assume or leave out.")
+    publisher: str = Field(description="Who is credited for the figures.")
+    catalogue: str = Field(description="The title of the publication.")
+    edition: str = Field(description="The version of the publication.")
+    sheet: str = Field(description="The sheet of its workbook.")
+    licence: str = Field(description="The terms on which the figures are used.")
+    price_year: int = Field(description="The year whose prices its costs are in.")
+    figures: dict[str, Figure] = Field(description="By the key of the asset that each fills.")
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

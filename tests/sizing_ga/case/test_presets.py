@@ -174,6 +174,7 @@ def test_a_misspelt_preset_gets_its_line_and_the_nearest_name(write):
         (f"{SEARCHED}, type: chp", "", "is of type heat_pump, not chp; remove `type`, or use"),
         (f"{AIR}, electric: 1 MW", "", "per MW of `heat`, and do not hold for `electric`"),
         ("preset: pit, volume: {max: 9}", "", "per MWh of `energy`, and do not hold for `volume`"),
+        ("preset: battery, energy: 4, discharge: 1", "", "add that as `power`"),
         (AIR, "", "add one, as in `heat: {max: ...}`"),
         (f"{AIR}, heat: [1]", "", "assets.pump.heat: write a block"),
         (f"{SEARCHED}, min_load: lots", "", "assets.pump.min_load"),
