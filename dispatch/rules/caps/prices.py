@@ -24,6 +24,7 @@ from dispatch.rules.caps.runs import FOLLOWED, Hours, Run, Runner, blend, withou
 # Shares of the cost of operation that are not worth another run: about a tenth of what the rules
 # themselves lose, on stores and on commitment.
 _LINEAR_GAP, _COMMITTED_GAP = 1e-4, 1e-3
+_HELD_GAP = 3e-3  # to a bound, which other units would close by a third or so
 _RUNS_PER_CAP = 16
 # The highest price to try, in multiples of the natural one, rises by these steps while it is too
 # low. At the last two demand goes unmet, even where it would use next to nothing of the cap.
@@ -80,11 +81,17 @@ class _Prices:
 
 
 def _fit(
-    runner: Runner, runs: list[Run], task: int, given: Hours | None, *, sheds: bool
+    runner: Runner,
+    runs: list[Run],
+    task: int,
+    given: Hours | None,
+    *,
+    sheds: bool,
+    gap: float = _LINEAR_GAP,
 ) -> Run | None:
     """The cheapest blend of linear runs that keeps the caps, if there is one."""
     prices = _Prices(runner, runs, runs[-1].prices)
-    list(prices.search(task, given, _LINEAR_GAP, sheds=sheds))
+    list(prices.search(task, given, gap, sheds=sheds))
     best = prices.best()
     if best.over[prices.firm].any():
         return None
@@ -170,11 +177,11 @@ def _will_do(runner: Runner, run: Run, gap: float) -> bool:
     return run.keeps_caps and run.regret <= runner.tolerance(gap, run.cost)
 
 
-def relaxed_within_caps(runner: Runner, free: Run) -> Run | None:
+def relaxed_within_caps(runner: Runner, free: Run, gap: float = _LINEAR_GAP) -> Run | None:
     """From a run that ignores minimum loads, the best such run that keeps the caps, if any does."""
-    if _will_do(runner, free, _LINEAR_GAP):
+    if _will_do(runner, free, gap):
         return free
-    return _fit(runner, [free], RELAX, None, sheds=True)
+    return _fit(runner, [free], RELAX, None, sheds=True, gap=gap)
 
 
 def first_prices(runner: Runner) -> Array:
@@ -182,18 +189,29 @@ def first_prices(runner: Runner) -> Array:
     return np.where(np.isinf(runner.to_pass), 0.0, runner.to_pass)
 
 
-def keep_caps(runner: Runner, first: Run) -> Run:
+def _with_units_held(runner: Runner, first: Run) -> Run | None:
+    """A run at about the right prices seldom needs other units. None if this one may."""
+    if _will_do(runner, first, _HELD_GAP):
+        return first
+    held = _fit(runner, [first], KEEP, first.hours, sheds=False, gap=_COMMITTED_GAP) or first
+    least = first.cost + first.fee - first.regret
+    near = held.cost + held.fee - least <= runner.tolerance(_HELD_GAP, least)
+    return held if near and held.penalty <= first.penalty else None
+
+
+def keep_caps(runner: Runner, first: Run, gap: float = _LINEAR_GAP) -> Run:
     """From any run, the best that keeps the caps. If none can, it has an imbalance."""
-    # The regret is a bound, and the true loss seldom half of it.
-    if _will_do(runner, first, 2 * _COMMITTED_GAP if runner.commits else _LINEAR_GAP):
+    if _will_do(runner, first, gap):
         return first
     if runner.commits:
+        if first.keeps_caps and (held := _with_units_held(runner, first)):
+            return held
         patterns = _Patterns(runner, first)
         with suppress(StopIteration):
             patterns.try_all()
         found = patterns.best
     else:
-        found = _fit(runner, [first], COMMIT, None, sheds=True)
+        found = _fit(runner, [first], COMMIT, None, sheds=True, gap=gap)
     return found or refuse_excess(runner, runner.run(_HIGHEST[-1] * runner.natural_prices, COMMIT))
 
 

@@ -94,6 +94,8 @@ class Runner:
             for flow, use in cap.usage.items():
                 rows[self._flows.index(flow)] = use
         self._peaks = np.abs(self._usage).max(axis=2, initial=0.0)
+        heaviest = self._peaks.max(axis=1, initial=0.0)
+        self._heaviest = np.where(heaviest > 0, heaviest, 1.0)
         self.most = np.array([c.most * (1 if c.size is None else sizes[c.size]) for c in caps])
         self.to_pass = np.array([cap.price for cap in caps])
         self._unmet_prices = plant.columns["steering"][plant.flows :][: len(plant.demand)]
@@ -115,8 +117,7 @@ class Runner:
     @property
     def natural_prices(self) -> Array:
         """At which each cap makes its heaviest user dearer by as much as the dearest offer."""
-        heaviest = self._peaks.max(axis=1, initial=0.0)
-        return (self.scale or 1.0) / np.where(heaviest > 0, heaviest, 1.0)
+        return (self.scale or 1.0) / self._heaviest
 
     def used(self, hours: Hours) -> Array:
         """Of each cap in each step."""

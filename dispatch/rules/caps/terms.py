@@ -12,8 +12,10 @@ from dispatch.rules.caps.prices import first_prices, keep_caps, refuse_excess, r
 from dispatch.rules.caps.runs import Run, Runner
 
 _SHORT = 1500  # steps: in so few, limits are tried with minimum loads, as each start matters
-_ROUNDS = 3  # limits move the caps' prices, and those move the best limits
-_SAME = 2e-3  # a share of the cost by which the prices may move without another round
+# Limits move the caps' prices, and those move the best limits. A longer series gets two rounds.
+_ROUNDS = 3
+_SAME = 2e-2  # a share of the cost by which the prices may move without another round
+_PRICE_GAP = 5e-4  # of the cost: prices need be no finer than the limits, or than commitment
 _ROUNDING = 1e-9
 
 
@@ -25,15 +27,20 @@ def keep_terms(
     def settle(prices: Array) -> Run:
         if roll:
             return refuse_excess(runner, runner.rolled(roll))
-        return keep_caps(runner, runner.run(prices, COMMIT))
+        first = runner.run(prices, COMMIT)
+        return keep_caps(runner, first, _PRICE_GAP) if charges else keep_caps(runner, first)
 
     prices = first_prices(runner)
     if charges:
-        free = _relaxed(runner, prices)
-        limits, prices = _best_limits(runner, charges, free)
-        run = _without_shortage(runner, charges, limits, free, partial(settle, prices))
+        free = runner.run(prices, RELAX)
+        free = free if free.keeps_caps else _fitted(runner, free)
+        # Prices are found far sooner without minimum loads, and with perfect foresight.
+        linear = not (runner.commits or roll)
+        limits, run = _best_limits(runner, charges, free, settle if linear else None)
+        again = partial(settle, run.prices)
+        run = _without_shortage(runner, charges, limits, free, run if linear else again(), again)
     elif prices.any() and runner.plant.columns["committed"].any() and not roll:
-        run = settle(_relaxed(runner, prices).prices)  # far sooner found without minimum loads
+        run = settle(_fitted(runner, runner.run(prices, RELAX)).prices)
     else:
         run = settle(prices)
     run.totals.cost[0] += run.fee + bill(charges, run.shaved)
@@ -44,9 +51,8 @@ def keep_terms(
     return run
 
 
-def _relaxed(runner: Runner, prices: Array) -> Run:
-    first = runner.run(prices, RELAX)
-    return relaxed_within_caps(runner, first) or first
+def _fitted(runner: Runner, relaxed: Run) -> Run:
+    return relaxed_within_caps(runner, relaxed, _PRICE_GAP) or relaxed
 
 
 def _whole(runner: Runner, charges: Sequence[DemandCharge], run: Run) -> float:
@@ -54,24 +60,34 @@ def _whole(runner: Runner, charges: Sequence[DemandCharge], run: Run) -> float:
     return run.cost + run.fee + bill(charges, run.shaved) + penalty * runner.scale
 
 
-def _best_limits(runner: Runner, charges: Sequence[DemandCharge], free: Run) -> tuple[Array, Array]:
-    """The limit in each step, and the caps' prices under those. `free` has no limits."""
-    task = COMMIT if runner.plant.steps < _SHORT and runner.commits else RELAX
-    prices, found = free.prices, []
-    for done in range(_ROUNDS):
+def _best_limits(
+    runner: Runner,
+    charges: Sequence[DemandCharge],
+    free: Run,
+    settle: Callable[[Array], Run] | None,
+) -> tuple[Array, Run]:
+    """Set and return the limit in each step, and a run with the caps' prices under those limits.
+
+    That run is the final one if there is a `settle`. `free` is a run with no limits.
+    """
+    short = runner.plant.steps < _SHORT
+    task = COMMIT if short and runner.commits else RELAX
+    run, prices, found = free, free.prices, []
+    for done in range(_ROUNDS if short else 2):
         in_memory = free.totals if task == RELAX and free is runner.latest else None
         limits = PeakSearch(runner, charges, prices, task).best_limits(in_memory)
-        if not runner.caps:
-            return limits, prices
         runner.limit(limits)
-        run = _relaxed(runner, prices)
-        found.append((_whole(runner, charges, run), limits, run.prices))
-        if np.abs(run.prices - prices) @ np.abs(run.excess + runner.most) <= runner.tolerance(
-            _SAME, run.cost
-        ):
+        if not settle and (not runner.caps or (done and not short)):
+            return limits, run
+        run = settle(prices) if settle else _fitted(runner, runner.run(prices, RELAX))
+        found.append((limits, run))
+        moved = np.abs(run.prices - prices) @ np.abs(run.excess + runner.most)
+        if moved <= runner.tolerance(_SAME, run.cost):
             break
         prices = (prices + run.prices) / 2 if done else run.prices
-    return min(found, key=lambda each: each[0])[1:]
+    limits, run = min(found, key=lambda each: _whole(runner, charges, each[1]))
+    runner.limit(limits)
+    return limits, run
 
 
 def _without_shortage(
@@ -79,6 +95,7 @@ def _without_shortage(
     charges: Sequence[DemandCharge],
     limits: Array,
     free: Run,
+    shaved: Run,
     settle: Callable[[], Run],
 ) -> Run:
     """No demand goes unmet to save a charge: limits are lifted where it does, or else all are."""
@@ -87,8 +104,7 @@ def _without_shortage(
         more = run.penalty > free.penalty * (1 + 1e-6) + _ROUNDING * runner.plant.peak_demand
         return more or run.totals.imbalance[0] > free.totals.imbalance[0]
 
-    runner.limit(limits)
-    runs = [settle()]
+    runs = [shaved]
     if lacks(runs[0]):
         finest = max(charges, key=lambda charge: len(charge.first))
         extra = np.add.reduceat(runs[0].shaved[1] - free.shaved[1], finest.first)
