@@ -10,9 +10,10 @@ import numpy as np
 
 from sizing_ga.errors import InputError
 from sizing_ga.errors.wording import suggest
+from sizing_ga.technologies.sizes import SizeBlock
 
 _DEEPEST = 20
-_SHORT_FOR = {"dispatch": "rule", "chp_allocation": "method"}
+_SHORT_FOR = {"dispatch": "rule", "chp_allocation": "method", "subsidy": "rate"}
 
 
 def override(data: dict[str, Any], path: str, value: Any) -> tuple[str | int, ...]:
@@ -36,6 +37,8 @@ def override(data: dict[str, Any], path: str, value: Any) -> tuple[str | int, ..
         inner = block[key] if known else {}
         if isinstance(inner, str):
             short = "series" if parts in (["scale"], ["offset"]) else _SHORT_FOR.get(str(key))
+            if short is None and len(parts) == 1 and parts[0] in SizeBlock.model_fields:
+                short = "size"
             if short is None:
                 raise InputError(f"'{key}' holds one value, not a block; set it as a whole")
             inner = {short: inner}

@@ -1,5 +1,6 @@
 """The commands with which a case is written. Each imports its work when it runs."""
 
+import json
 from pathlib import Path
 from typing import Annotated
 
@@ -39,6 +40,14 @@ def presets(
     from sizing_ga.presets.table import DEFAULT_YEAR
 
     return run_presets(name, DEFAULT_YEAR if year is None else year, estimate.value)
+
+
+def schema(as_json: Json = False) -> Answer:
+    """Print the JSON Schema of a case, with which editors complete and check keys."""
+    from sizing_ga.case.json_schema import case_schema
+
+    content = case_schema()
+    return Answer(content, [json.dumps(content, indent=1)])
 
 
 def check(

@@ -67,7 +67,12 @@ def demo(
         return run_demo(out, paint, seed=seed, jobs=jobs)
 
 
-for _command in (case_commands.init, case_commands.presets, case_commands.check):
+for _command in (
+    case_commands.init,
+    case_commands.presets,
+    case_commands.check,
+    case_commands.schema,
+):
     app.command()(_command)
 
 

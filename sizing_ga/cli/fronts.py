@@ -18,6 +18,7 @@ from sizing_ga.cli.tables import design_rows, shortage_warnings
 from sizing_ga.cli.terminal import Answer, progress_bar, warn
 from sizing_ga.errors import SolveError
 from sizing_ga.report.painter import Painter
+from sizing_ga.report.titles import OTHER_LCOHS
 from sizing_ga.runs.folder import (
     FRONT,
     PLOT,
@@ -26,6 +27,7 @@ from sizing_ga.runs.folder import (
     write_result,
 )
 from sizing_ga.simulation.ensemble import describe_foresight
+from sizing_ga.simulation.simulator import other_carriers
 
 _EXAMPLE = "example"
 _CHECKPOINT = "checkpoint.npz"
@@ -47,6 +49,22 @@ def _quoted(path: Path) -> str:
 
 def _duration(seconds: float) -> str:
     return f"{math.ceil(seconds)} s" if seconds < 100 else f"{seconds / 60:.0f} min"
+
+
+def _other_lcohs(front: "sizing_ga.Front", row: int) -> dict[str, float]:
+    """A design's LCOH without support, and with its costs allocated, where the case has either."""
+    system = front.case.system
+    supported = any(size.grant for size in system.sizes) or any(
+        "subsidy" in f.costs for f in system.flows
+    )
+    if not (supported or other_carriers(system)):
+        return {}
+    foresight = None if front.foresight == "none" else front.foresight
+    design = front.table.iloc[row]
+    found = sizing_ga.simulate(
+        front.case, design, dispatch=front.dispatch, foresight=foresight
+    ).indicators
+    return {key: float(found[key]) for key in OTHER_LCOHS if key in found}
 
 
 def run_size(
@@ -106,10 +124,11 @@ def run_size(
     warn(warning for warning in warnings if warning not in case.warnings)
 
     rows = front.table.to_dict("index")
+    named = {name: rows[at] | _other_lcohs(front, at) for name, at in front.named.items()}
     content = {
         "folder": out,
         "designs": len(rows),
-        "named": {name: {"design": at} | rows[at] for name, at in front.named.items()},
+        "named": {name: {"design": at} | named[name] for name, at in front.named.items()},
         "seed": front.seed,
         "foresight": front.foresight,
         "evaluations": front.evaluations,
@@ -123,7 +142,9 @@ def run_size(
             f"{case.name}: a front of {len(rows):,} from {front.evaluations:,} designs tried in "
             f"{front.seconds:.1f} s ({'converged' if front.converged else 'not converged'}). "
             f"Foresight: {describe_foresight(front.foresight)}.",
-            design_rows(case, {f"{name} (row {at})": rows[at] for name, at in front.named.items()}),
+            design_rows(
+                case, {f"{name} (row {at})": named[name] for name, at in front.named.items()}
+            ),
             f"Front: {out / FRONT}\nPlot:  {out / PLOT}\n"
             f"To prove how good it is, run: sizing-ga verify {_quoted(out)} --floor",
         ],

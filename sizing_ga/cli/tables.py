@@ -9,6 +9,7 @@ import pandas as pd
 from sizing_ga.accounting.result import Result
 from sizing_ga.case import Case
 from sizing_ga.cli.terminal import Rows
+from sizing_ga.report.titles import OTHER_LCOHS
 from sizing_ga.system import HEAT, System
 from sizing_ga.system.allowed_sizes import alternatives_taken
 
@@ -28,6 +29,7 @@ def design_rows(case: Case, designs: Mapping[str, Mapping[Any, Any]]) -> Rows:
     money = case.currency
     lines = [
         ("lcoh", f"LCOH ({money}/MWh)", "{:,.2f}".format),
+        *((key, f"  {title}", "{:,.2f}".format) for key, title in OTHER_LCOHS.items()),
         ("emissions_t", "Emissions (t/year)", number),
         ("lpsp", "LPSP", percent),
         *((f"lpsp_{name}", f"LPSP of {name}", percent) for name in _other_demands(case.system)),
@@ -53,9 +55,10 @@ def indicator_rows(case: Case, result: Result) -> Rows:
     lines = {
         "revenue": (f"Revenue ({money}/year)", number),
         "profit": (f"Profit ({money}/year)", number),
-        "lcoh_without_support": (f"LCOH without support ({money}/MWh)", number),
-        "lcoh_by_energy": (f"LCOH, costs shared by energy ({money}/MWh)", number),
-        "lcoh_after_credits": (f"LCOH after credits ({money}/MWh)", number),
+        **{
+            key: (f"LCOH {title} ({money}/MWh)", "{:,.2f}".format)
+            for key, title in OTHER_LCOHS.items()
+        },
         "primary_energy_mwh": ("Primary energy (MWh/year)", number),
         "solar_fraction": ("Solar fraction", percent),
         "power_to_heat_share": ("Power-to-heat share", percent),

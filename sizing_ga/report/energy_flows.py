@@ -74,6 +74,10 @@ def _plant(flow: Flow, colour: str) -> Place:
     }.get(flow.role, ("plant", ""))
     if flow.role == "import" and all(np.min(mw) >= 0 for mw in flow.ports.values()):
         kind, suffix = "source", ", bought"
+    elif flow.role == "link" and flow.name == f"{flow.asset}.charge":
+        kind, suffix = "use", ", charge"
+    elif flow.role == "link" and flow.name == f"{flow.asset}.discharge":
+        kind, suffix = "source" if flow.opposite else "plant", ", discharge"  # or by a heat pump
     return Place(kind, flow.asset + suffix, colour)
 
 

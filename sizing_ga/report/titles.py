@@ -7,6 +7,11 @@ if TYPE_CHECKING:
     from sizing_ga.case import Case
     from sizing_ga.search import Front
 
+OTHER_LCOHS = {
+    "lcoh_without_support": "without support",
+    "lcoh_by_energy": "with costs shared by energy",
+    "lcoh_after_credits": "after credits",
+}
 _CATEGORIES = {"fixed_om": "Fixed O&M", "variable_om": "Variable O&M"}
 
 
@@ -37,9 +42,7 @@ def indicator_title(case: "Case", name: str) -> tuple[str, float]:
     title = {
         "revenue": f"Revenue ({case.currency}/year)",
         "profit": f"Profit ({case.currency}/year)",
-        "lcoh_without_support": f"LCOH without grants and subsidies ({case.currency}/MWh)",
-        "lcoh_by_energy": f"LCOH, with costs shared by energy delivered ({case.currency}/MWh)",
-        "lcoh_after_credits": f"LCOH after credits for other carriers ({case.currency}/MWh)",
+        **{key: f"LCOH {title} ({case.currency}/MWh)" for key, title in OTHER_LCOHS.items()},
         "primary_energy_mwh": "Primary energy (MWh/year)",
         "solar_fraction": "Solar fraction (%)",
         "power_to_heat_share": "Heat made from power (%)",

@@ -14,7 +14,6 @@ from sizing_ga.studies.scenarios import Scenario, Scenarios, listed
 from sizing_ga.studies.study import FAILED
 from sizing_ga.studies.usage import Usage
 from sizing_ga.studies.variants import open_sizes, variant
-from sizing_ga.system import Size
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +101,7 @@ def expand(case: Case, stages: Scenarios, **options: Unpack[Options]) -> Expansi
             f"{size.name} grows along its cost curve, as if built at once; to pay for a separate "
             "plant, make the extension an asset of its own"
             for size in grown
-            if before[size.name] and not _is_linear(size)
+            if before[size.name] and not size.is_linear
         ]
         warnings += [f"stage '{stage.name}': {note}" for note in notes]
         standing = design
@@ -110,11 +109,6 @@ def expand(case: Case, stages: Scenarios, **options: Unpack[Options]) -> Expansi
     table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="stage"))
     growth = pd.DataFrame(list(added.values()), list(added), dtype=float).fillna(0.0)
     return Expansion(table, growth.reindex(table.index), failed, tuple(warnings))
-
-
-def _is_linear(size: Size) -> bool:
-    cost = size.investment
-    return cost.exponent == 1 and not cost.points and not cost.fixed
 
 
 def _is_about_a_floor(warning: str, built: Mapping[str, float]) -> bool:

@@ -16,13 +16,16 @@ def main_output(system: System, flow: Flow) -> str | None:
 
 def offers_to(system: System, store: Store, *, backup_only: bool) -> list[tuple[Hourly, Hourly]]:
     """Cost and CO2 per MWh, of the suppliers of the store's carrier, or of its backups."""
-    carrier_of = {bus.name: bus.carrier for bus in system.buses}
+    carrier_of, held = {bus.name: bus.carrier for bus in system.buses}, store.bus
+    for link in system.flows:  # a store with a rating for each direction lies behind its own links
+        if link.role == "link" and link.name == f"{store.asset}.charge":
+            held = next(bus for bus in link.ports if bus != store.bus)
     return [
         _per_output(system, flow, bus)
         for flow in system.flows
         if (flow.role in ("backup", "import") or not backup_only)
         and (bus := main_output(system, flow))
-        and carrier_of[bus] == carrier_of[store.bus]
+        and carrier_of[bus] == carrier_of[held]
     ]
 
 

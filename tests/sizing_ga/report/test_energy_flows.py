@@ -37,7 +37,7 @@ def test_flows_of_a_boiler_and_a_heat_pump_that_fall_short(tmp_path):
 @given(st.integers(0, 1000))
 def test_carriers_balance_in_the_sankey_and_the_duration_curve(seed):
     with tempfile.TemporaryDirectory() as folder:
-        case = sizing_ga.load_case(random_case(folder, seed, 120))
+        case = sizing_ga.load_case(random_case(folder, seed, 120, terms=seed % 2))
     operation = sizing_ga.simulate(case, largest_design(case.system)).operation
     flows, net = energy_flows(case.system, operation), defaultdict(float)
     for (source, target), mwh in flows.items():

@@ -1,10 +1,13 @@
 """Contracts and support, each in a case that is solved by hand."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from sizing_ga import InputError, load_case, simulate, size, solve_milp, stress
+from sizing_ga.cli import main
 from sizing_ga.studies import appraise
 from tests.casefiles import problems_of, town, write_system
 
@@ -205,3 +208,21 @@ def test_priority_dispatch_does_not_merely_bill_a_demand_charge(tmp_path):
     text = town(ROD, top=grid("price: 20, demand_charge: {yearly: 5}"))
     with pytest.raises(InputError, match="cannot honour the demand charge"):
         simulate(load_case(write_system(tmp_path, text, load=(1, 4))), {}, dispatch="priority")
+
+
+def test_size_gives_the_lcoh_with_and_without_support_and_the_report_draws_it(tmp_path, capsys):
+    path = write_system(tmp_path, town(GRANTED.replace("SUM", "0")), load=(4, 4))
+    out = str(tmp_path / "front")
+    assert main(["size", str(path), "--out", out, "--cap", "lpsp=0", "--jobs", "1", "--json"]) == 0
+    cheapest = json.loads(capsys.readouterr().out)["named"]["cheapest"]
+    with_it, without = 30 + 95_000 / 8760, 30 + 120_000 / 8760
+    assert cheapest["lcoh"] == pytest.approx(with_it, rel=1e-3)
+    assert cheapest["lcoh_without_support"] == pytest.approx(without, rel=1e-3)
+    assert main(["report", out]) == 0
+
+
+def test_a_size_or_a_subsidy_that_stands_alone_takes_overrides(tmp_path):
+    case = load_case(write_system(tmp_path, town(WOOD + "price: 30, subsidy: 20}"), load=(5, 5)))
+    changes = {"assets.wood.heat.per_year": 100, "assets.wood.subsidy.full_load_hours": 1000}
+    expected = 5 * (8760 * 30 - 1000 * 20 + 100)
+    assert simulate(case.with_changes(changes), {}).annual_cost == pytest.approx(expected)
