@@ -9,7 +9,6 @@ from pydantic.fields import FieldInfo
 
 from sizing_ga.technologies import REGISTRY, Quantity, Technology, Varying
 from sizing_ga.technologies.heat_pumps import Derating
-from sizing_ga.technologies.parameters import Schema
 from sizing_ga.technologies.physical import TankBlock
 from sizing_ga.technologies.sizes import SizeBlock
 from sizing_ga.technologies.support import Subsidy
@@ -22,6 +21,7 @@ Each entry under `assets` has one of these as its `type`. [Case files](case-file
 sizes, carriers and units; [Extending](extending.md) shows how to add a type. A key marked ~ may
 vary in time. The unit shown is that of a bare number.
 """
+BLOCKS = (Derating, Subsidy)
 
 
 def reference() -> str:
@@ -32,7 +32,7 @@ def reference() -> str:
     for kind in kinds:
         own = {k: field for k, field in REGISTRY[kind].model_fields.items() if k not in shared}
         parts += [f"## {kind}\n", f"{inspect.getdoc(REGISTRY[kind])}\n", _table(own)]
-    for block in (Derating, Subsidy):
+    for block in BLOCKS:
         parts += [
             f"## {block.__name__.lower()}\n",
             f"{inspect.getdoc(block)}\n",
@@ -66,7 +66,7 @@ def _value(field: FieldInfo) -> str:
     if TankBlock in get_args(field.annotation):
         return "[tank](weather.md#tanks)"
     for kind in get_args(field.annotation):
-        if inspect.isclass(kind) and issubclass(kind, Schema):
+        if kind in BLOCKS:
             return f"[block](#{kind.__name__.lower()})"
     if field.annotation is bool:
         return "true or false"

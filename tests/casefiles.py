@@ -30,6 +30,15 @@ assets:
     cop: 4
     heat: {size: 2 MW}
 """
+CABLED = """\
+nodes: {a: {}, b: {heat_demand: load}}
+fuels: {gas: {price: 40, co2: 0.2}}
+grid: {price: 18, co2: 0, node: a}
+assets:
+  boiler: {type: boiler, node: b, fuel: gas, efficiency: 0.8, heat: 20 MW}
+  rod: {type: electric_boiler, node: b, efficiency: 1, heat: 20 MW}
+  old: {type: cable, from: a, to: b, electric: 5 MW, loss: 10 %}
+"""
 
 
 def write_case(folder, *edits, add="", load=(4, 6, 8), spot=None, start="2019-01-01", step="h"):

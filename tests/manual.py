@@ -43,6 +43,8 @@ PLACES = {
     "heat:": "assets.heat_pump",
     "power:": "grid",
     "engines:": "assets",
+    "heat_pump:": "assets",
+    "pit:": "assets",
     "pipes:": "assets",
     "main:": "assets",
     "segments:": "assets.pipes",
@@ -53,6 +55,7 @@ _NETWORK = """{type: heat_network, buildings: buildings.csv, streets: streets.ge
     plant: [0, 0], lifetime: 40,
     individual: {fuel: gas, efficiency: 0.9, capex: 250 EUR/kW, lifetime: 18}}"""
 _LOAD = "{file: series.csv, column: heat_mw, unit: MW, scale: 0.01}"
+_SPOT = "{file: series.csv, column: generated_price_eur_mwh, unit: EUR/MWh}"
 _AIR = "series: {air: {file: weather.csv, column: temperature, unit: °C}}"
 
 # By a fragment's first words: the entries that it refers to, and the example's case lacks.
@@ -67,6 +70,14 @@ CONTEXTS = {
         series:
           spot: {file: series.csv, column: generated_price_eur_mwh, unit: EUR/MWh}
           grid_co2: {file: series.csv, column: cop, unit: t/MWh, scale: 0.05}""",
+    "grid: {price: spot, co2: 0.1 t/MWh, node:": f"""
+        series: {{spot: {_SPOT}}}
+        nodes: {{works: {{}}}}
+        assets: {{chp: null, heat_pump: null, electric_boiler: null, tank: null, pit: null,
+            gas_boiler: {{{_BOILER}, node: town}},
+            rod: {{type: electric_boiler, node: town, efficiency: 1, heat: 9}}}}""",
+    "grid: price: spot export_price:": f"series: {{spot: {_SPOT}}}",
+    "pit:": "assets: {pit: null}",
     "power:": "grid: {lifetime: 40}",
     "choices:": f"""
         assets:

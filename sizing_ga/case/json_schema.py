@@ -61,9 +61,8 @@ class _Writer:
         kinds = {kind: self.block_of(REGISTRY[kind]) for kind in sorted(REGISTRY)}
         for kind, each in kinds.items():
             each["properties"].setdefault("preset", described(TEXT, _PRESET))
-            needs = [_need(REGISTRY[kind], key) for key in each.pop("required", ())]
-            if needs:
-                each |= {"if": {"required": ["preset"]}, "else": {"allOf": needs}}
+            if needs := each.pop("required", None):
+                each |= {"if": {"required": ["preset"]}, "else": {"required": needs}}
         # The type of a preset is not known here, so such an asset takes the keys of any.
         variants: dict[str, list[Json]] = {}
         for each in kinds.values():
@@ -184,11 +183,6 @@ def _rewrites_itself(model: type[BaseModel]) -> bool:
     shared = Schema.__pydantic_decorators__.model_validators
     own = model.__pydantic_decorators__.model_validators.items()
     return any(each.info.mode != "after" for name, each in own if name not in shared)
-
-
-def _need(model: type, key: str) -> Json:
-    other = next(filter(None, (forms.UNLESS.get((o.__name__, key)) for o in model.__mro__)), None)
-    return either(*({"required": [each]} for each in (key, other) if each))
 
 
 def _any_of(variants: list[Json]) -> Json:

@@ -111,11 +111,9 @@ FORMS: dict[tuple[str, str], Callable[[Json], Json]] = {
     ("_StandardHeat", "holidays"): lambda _: listed(TEXT),
 }
 # Blocks that may be written as the value of this one key.
-SHORT_FOR = {"Dispatch": "rule", "ChpAllocation": "method"}
+SHORT_FOR = {"Dispatch": "rule", "ChpAllocation": "method", "Subsidy": "rate"}
 # The keys that a block takes beside its fields, and what they mean.
 OTHER_KEYS = {
     "Node": ("_demand$", "Mean demand for this carrier or fuel in each step."),
     "Caps": ("^lpsp_", "Largest share of this carrier's demand left unmet."),
 }
-# Required keys that another key makes needless.
-UNLESS = {("HeatStore", "energy"): "tank"}

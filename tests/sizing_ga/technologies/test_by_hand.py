@@ -7,7 +7,7 @@ import pytest
 from sizing_ga import InputError, load_case, simulate, solve_milp
 from sizing_ga.case.snapshot import write_snapshot
 from sizing_ga.technologies import REGISTRY
-from tests.casefiles import town, write_system
+from tests.casefiles import CABLED, town, write_system
 
 PERIODS = 8760 / 2
 ENGINES = pytest.mark.parametrize("engine", [solve_milp, simulate])
@@ -316,6 +316,7 @@ CASES = [
     ),
     # 5 MW sent deliver 4, in hour 1 from a to b, and in hour 2 only through a two-way pipe.
     case("one-way pipe", TWO_NODES.replace("WAY", "false"), 400, 2, x=(1, 0), y=(0, 1)),
+    case("a cable delivers 4.5 MW at 20 EUR/MWh", CABLED, 8.5 * 20 + 3.5 * 50, 3.5 * 0.25),
     case("two-way pipe", TWO_NODES.replace("WAY", "true"), 200, 1, x=(1, 0), y=(0, 1)),
 ]
 

@@ -4,7 +4,7 @@ import pytest
 
 from sizing_ga import SolveError, load_case, simulate, size, solve_milp
 from sizing_ga.studies import Scenario, run_study
-from tests.casefiles import problems_of, town, write_system
+from tests.casefiles import CABLED, problems_of, town, write_system
 
 ENGINES = pytest.mark.parametrize("engine", [solve_milp, simulate])
 GRID = "grid: {price: 60, co2: 0}"
@@ -14,15 +14,6 @@ CHP = "chp: {type: chp, fuel: gas, electric_efficiency: 0.4, heat_efficiency: 0.
 FREE = "waste: {type: waste_heat, heat: 20 MW, availability: x}"
 TANK = "tank: {type: heat_store, "
 CHILLER = "cold: {type: chiller, cop: 2, cooling: 10 MW}"
-CABLED = """\
-nodes: {a: {}, b: {heat_demand: load}}
-fuels: {gas: {price: 40, co2: 0.2}}
-grid: {price: 18, co2: 0, node: a}
-assets:
-  boiler: {type: boiler, node: b, fuel: gas, efficiency: 0.8, heat: 20 MW}
-  rod: {type: electric_boiler, node: b, efficiency: 1, heat: 20 MW}
-  old: {type: cable, from: a, to: b, electric: 5 MW, loss: 10 %}
-"""
 
 
 def case(name, text, cost, **columns):
@@ -129,7 +120,6 @@ CASES = [
         60 + 4 * 50,
         x=(1, 0),
     ),
-    case("a cable delivers 4.5 MW at 20 EUR/MWh", CABLED, 8.5 * 20 + 3.5 * 50),
 ]
 
 
