@@ -59,7 +59,7 @@ class _Writer:
 
     def asset(self) -> Json:
         kinds = {kind: self.block_of(REGISTRY[kind]) for kind in sorted(REGISTRY)}
-        for kind, each in kinds.items():
+        for each in kinds.values():
             each["properties"].setdefault("preset", described(TEXT, _PRESET))
             if needs := each.pop("required", None):
                 each |= {"if": {"required": ["preset"]}, "else": {"required": needs}}

@@ -78,4 +78,5 @@ class HeatPump(Plant):
     def _ports(self, condensed: Hourly, given: dict[str, Hourly]) -> Ports:
         """Per MW of its size, from the MW `given` and `condensed` for each MW of power."""
         per = 1.0 if self.heat is None else condensed
-        return {carrier: mw / per for carrier, mw in {**given, POWER: -1.0}.items()}
+        ports = {carrier: mw / per for carrier, mw in {**given, POWER: -1.0}.items()}
+        return ports | {HEAT: 1.0} if HEAT in ports and self.heat is not None else ports

@@ -108,7 +108,7 @@ def _without_shortage(
     if lacks(runs[0]):
         finest = max(charges, key=lambda charge: len(charge.first))
         extra = np.add.reduceat(runs[0].shaved[1] - free.shaved[1], finest.first)
-        short = by_step(finest, extra > _ROUNDING * runner.plant.peak_demand, len(limits))
+        short = by_step(finest, extra, len(limits)) > _ROUNDING * runner.plant.peak_demand
         for lifted in (short, np.True_) if short.any() and not short.all() else (np.True_,):
             if lacks(runs[-1]):
                 runner.limit(np.where(lifted, np.inf, limits))
