@@ -83,6 +83,7 @@ class Store(NamedTuple):
     threshold_co2: Hourly = 0.0  # lets the threshold rise with the carbon weight
     per_size: float = 1.0
     end_share: float = 0.0
+    enclosed: bool = False  # whether it is alone on its bus, so that the flows there rate it
 
 
 class Cap(NamedTuple):

@@ -48,6 +48,20 @@ def _size_flows(plant: Plant, design: Design, sizes: Array, row: int, weight: fl
 
 
 @inlined
+def _ratings_at(plant: Plant, design: Design, bus: int) -> tuple[float, float]:
+    """No more MW than these can flow into a bus, and out of it."""
+    into, out = 0.0, 0.0
+    for index in range(plant.flows):
+        column = plant.columns[index]
+        for place in range(column.first_port, column.end_port):
+            if plant.ports[place].bus == bus and design.capacity[index] > 0:
+                most = design.capacity[index] * column.peak_limit * column.peak_port
+                into += most if plant.ports[place].gives else 0.0
+                out += most if plant.ports[place].takes else 0.0
+    return into, out
+
+
+@inlined
 def _size_stores(plant: Plant, design: Design, sizes: Array, row: int) -> float:
     """Orders the stores by how long they last, unless they go by priority. Returns their MW."""
     built, total = 0, 0.0
@@ -60,10 +74,15 @@ def _size_stores(plant: Plant, design: Design, sizes: Array, row: int) -> float:
         )
         if store.power != NONE:
             sized.power = min(sized.power, sizes[row, store.power])
+        pace = sized.power
+        if store.enclosed:
+            into, out = _ratings_at(plant, design, store.bus)
+            sized.power = min(sized.power, max(into, out))
+            pace = min(sized.power, min(into, out)) or sized.power
         sized.start = store.start_share * sized.energy
         if sized.power <= 0 and not sized.start > 0:
             continue
-        sized.duration, place = sized.energy / sized.power, built
+        sized.duration, place = sized.energy / pace, built
         while place and store.threshold == NONE:
             if design.stores[design.order[place - 1]].duration >= sized.duration * (1 - 1e-9):
                 break

@@ -91,7 +91,7 @@ SPAN = record("first own end")  # of a node's offers: those from beyond it, and 
 # A store loses `drain` MWh of its level for each that it gives. Its `network` is the first bus
 # of its carrier.
 STORE = record(
-    "bus network energy power threshold threshold_co2",
+    "bus network energy power threshold threshold_co2 enclosed",
     "c_rate charge_efficiency discharge_efficiency drain retention variable_om start_share "
     "per_size end_share",
 )

@@ -145,6 +145,7 @@ def _store_record(
         _index(store.power),
         NONE if store.threshold is None else table.add(store.threshold),
         table.add(store.threshold_co2),
+        store.enclosed,
         store.c_rate,
         store.charge_efficiency,
         store.discharge_efficiency,

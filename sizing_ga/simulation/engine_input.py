@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import dispatch
+from sizing_ga.accounting.assets import private_buses
 from sizing_ga.simulation.priority import Priorities
 from sizing_ga.system import HEAT, Array, Bus, Store, System, whole_steps
 
@@ -74,6 +75,7 @@ def lower(system: System, priorities: Priorities | None, order: Sequence[str]) -
         )
         for flow in system.flows
     ]
+    private = private_buses(system)
     # The priority rule serves stores as they are listed.
     listed = sorted(
         system.stores, key=lambda s: order.index(s.asset) if s.asset in order else len(order)
@@ -90,7 +92,9 @@ def lower(system: System, priorities: Priorities | None, order: Sequence[str]) -
             store.variable_om,
             store.start_share,
             *steering.thresholds.get(store.name, (None, 0.0)),
-        )._replace(per_size=store.per_size, end_share=store.end_share)
+        )._replace(
+            per_size=store.per_size, end_share=store.end_share, enclosed=store.bus in private
+        )
         for store in listed
     ]
     engine = dispatch.Engine(
