@@ -83,6 +83,13 @@ def draw_probes(firm: FirmCapacity, centre: Centre, rng: np.random.Generator) ->
     ends = space.allowed(np.clip(sizes + np.outer([1, -1], stride), low, high))
     free = space.free_sizes.tolist()
     changes = [([at], end[[at]]) for at in free for end in ends if end[at] != sizes[at]]
+    # Plant and its connection may each be of no use alone.
+    for plant, connection, per_unit in space.connections:
+        if (grown := ends[0, plant] - sizes[plant]) > 0 and high[connection] > sizes[connection]:
+            wider = sizes.copy()
+            wider[connection] = min(sizes[connection] + grown * per_unit, high[connection])
+            both = ends[0, plant], space.allowed(wider[None], up=True)[0, connection]
+            changes.append(([plant, connection], np.array(both)))
     plain, switches = 2 + len(changes), list(_switches(space, centre, usual, rng))
     changes += [(switch.columns, switch.values) for switch in switches]
     points = np.tile(centre.point, (2 + len(changes), 1))

@@ -1,5 +1,7 @@
 """The space of designs. A point holds every size, the carbon weight, and each choice's number."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -39,6 +41,7 @@ class Space:
         self.free = np.flatnonzero(self.high > self.low)
         self.free_sizes = self.free[self.free < self.sizes]
         self.grain = np.array([_grain(size) for size in system.sizes])
+        self.connections = list(_connections(system))
         self.peak_sizes = peak_sizes(system)
         thresholds = zip(system.sizes, toy_share * self.peak_sizes * (1 + 1e-9), strict=True)
         self.smallest = np.array([smallest_built(size, least) for size, least in thresholds])
@@ -122,6 +125,20 @@ class Space:
             points[:, self.sizes + 1 :] = self.choices(points)
             points[:, : self.sizes] *= self.bounds(points)[1] > 0
         return points
+
+
+def _connections(system: System) -> Iterator[tuple[int, int, float]]:
+    """Sizes of plant and of a connection that it trades through, and its MW there per unit."""
+    place, found = {size.name: index for index, size in enumerate(system.sizes)}, {}
+    for trade in system.flows:
+        if trade.role in ("import", "export") and trade.size and len(trade.ports) == 1:
+            ((bus, sign),) = trade.ports.items()
+            for flow in system.flows:
+                if flow.size and flow.asset != trade.asset and bus in flow.ports:
+                    mw = float(np.max(-sign * flow.ports[bus] * flow.limit))
+                    pair = place[flow.size], place[trade.size]
+                    found[pair] = max(mw, found.get(pair, 0.0))
+    return ((*pair, mw) for pair, mw in found.items() if mw > 0)
 
 
 def _price(size: Size) -> float:

@@ -73,3 +73,12 @@ def test_the_cheapest_design_is_near_the_milp_on_generated_systems(seed, options
     best = optimise(system).annual_cost
     found = size(whole_case(system), objectives=["annual_cost"], caps={"lpsp": 0}).cheapest
     assert -1e-4 <= (found["annual_cost"] - best) / abs(best) < 0.02
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 2])
+def test_plant_grows_together_with_the_connection_that_limits_it(tmp_path, seed):
+    case = sizing_ga.load_case(random_case(tmp_path, 27, 504, terms=True))
+    assert "gas.power" in {size.name for size in case.system.sizes}
+    front = sizing_ga.size(case, objectives=["annual_cost"], caps={"lpsp": 0}, seed=seed, jobs=1)
+    assert front.cheapest["annual_cost"] < 1.05 * sizing_ga.solve_milp(case).bound
