@@ -5,9 +5,9 @@ python -m experiments.benchmarks [PART ...] [--cases NAME ...] [--seeds N] [--py
 
 import argparse
 
-from experiments.benchmarks import kernel, microgrids_peer, reference_cases, scaling
+from experiments.benchmarks import contracts, kernel, microgrids_peer, reference_cases, scaling
 
-PARTS = ("cases", "microgrids", "kernel", "growth")
+PARTS = ("cases", "microgrids", "kernel", "growth", "contracts")
 NAMES = ("gas", "hybrid", "electric", "own-power", "districts", "city", "works")
 
 if __name__ == "__main__":
@@ -31,6 +31,6 @@ if __name__ == "__main__":
     for name in options.cases if "cases" in parts else ():
         pypsa = options.stop_at if options.pypsa else None
         reference_cases.measure(name, options.seeds, pypsa, options.milp)
-    for part, module in zip(PARTS[1:], (microgrids_peer, kernel, scaling), strict=True):
+    for part, module in zip(PARTS[1:], (microgrids_peer, kernel, scaling, contracts), strict=True):
         if part in parts:
             module.measure()

@@ -11,6 +11,7 @@ from sizing_ga.report.style import ALERT
 from sizing_ga.system import Flow, Operation, System
 
 _GREY, _PALE = "#666666", "#BBBBBB"
+_LIFT = ", heat pump"  # through which a store discharges
 _NOISE = 1e-6  # of the largest flow
 
 
@@ -46,6 +47,10 @@ def energy_flows(system: System, operation: Operation) -> Flows:
                 flows[carrier, Place("use", "Pipe losses and pumping", _PALE)] -= mwh
             else:
                 flows[(plant, carrier) if mwh > 0 else (carrier, plant)] += abs(mwh)
+        if plant == Place("plant", flow.asset + _LIFT, plant.colour):
+            stored = sum(-mw for bus, mw in flow.ports.items() if bus in private)
+            source = Place("source", f"{flow.asset}, discharge", plant.colour)
+            flows[source, plant] += system.per_year(rate * stored)
         if plant.kind == "plant":
             for name, mw in flow.buys.items():
                 flows[Place("source", f"{name}, bought"), plant] += system.per_year(rate * mw)
@@ -77,7 +82,7 @@ def _plant(flow: Flow, colour: str) -> Place:
     elif flow.role == "link" and flow.name == f"{flow.asset}.charge":
         kind, suffix = "use", ", charge"
     elif flow.role == "link" and flow.name == f"{flow.asset}.discharge":
-        kind, suffix = "source" if flow.opposite else "plant", ", discharge"  # or by a heat pump
+        kind, suffix = ("source", ", discharge") if flow.opposite else ("plant", _LIFT)
     return Place(kind, flow.asset + suffix, colour)
 
 

@@ -10,6 +10,7 @@ import sizing_ga
 from sizing_ga.report.balances import balance_of, panels_of
 from sizing_ga.report.energy_flows import Place, energy_flows
 from sizing_ga.report.sankey import lay_out
+from tests.casefiles import town, write_system
 from tests.random_cases import largest_design, random_case
 from tests.small_town import write_case
 
@@ -66,3 +67,13 @@ def test_a_loop_is_cut_open_at_its_smallest_flow():
         ("cell", "cell to power (loops back)"): 2,
         ("cell to power (looped back)", "power"): 2,
     }
+
+
+def test_a_store_s_heat_pump_lifts_stored_heat_and_no_ambient_heat(tmp_path):
+    free = "waste: {type: boiler, fuel: gas, efficiency: 1, heat: 20 MW, availability: x}"
+    pit = "pit: {type: heat_store, energy: 3 MWh, discharge: 6 MW, discharge_cop: 4}"
+    text = town(free, pit, top="grid: {price: 60, co2: 0}")
+    case = sizing_ga.load_case(write_system(tmp_path, text, load=(4, 8), x=(1, 0)))
+    flows = energy_flows(case.system, sizing_ga.simulate(case, {}).operation)
+    into = {a.name: mwh / 4380 for (a, b), mwh in flows.items() if b.name == "pit, heat pump"}
+    assert into == pytest.approx({"pit, discharge": 3, "power": 1})

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from sizing_ga import size
+from sizing_ga import load_case, size, solve_milp
 from sizing_ga.milp.optimum import optimise
 from sizing_ga.search.aims import Aim
 from sizing_ga.search.archive import Archive
@@ -15,6 +15,7 @@ from sizing_ga.search.reserves import Reserves
 from sizing_ga.search.space import Space
 from sizing_ga.simulation.ensemble import Ensemble
 from sizing_ga.system import Choice, Investment
+from tests.random_cases import random_case
 from tests.systems import build, plant, random_system, store, whole_case
 
 # Storing 5 MWh halves the boiler. Neither the store's energy nor its power is of use alone.
@@ -78,7 +79,7 @@ def test_the_cheapest_design_is_near_the_milp_on_generated_systems(seed, options
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2])
 def test_plant_grows_together_with_the_connection_that_limits_it(tmp_path, seed):
-    case = sizing_ga.load_case(random_case(tmp_path, 27, 504, terms=True))
-    assert "gas.power" in {size.name for size in case.system.sizes}
-    front = sizing_ga.size(case, objectives=["annual_cost"], caps={"lpsp": 0}, seed=seed, jobs=1)
-    assert front.cheapest["annual_cost"] < 1.05 * sizing_ga.solve_milp(case).bound
+    case = load_case(random_case(tmp_path, 27, 504, terms=True))
+    assert "gas.power" in {each.name for each in case.system.sizes}
+    front = size(case, objectives=["annual_cost"], caps={"lpsp": 0}, seed=seed, jobs=1)
+    assert front.cheapest["annual_cost"] < 1.05 * solve_milp(case).bound
