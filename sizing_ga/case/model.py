@@ -118,7 +118,7 @@ class Case:
         except InputError as error:
             raise InputError(f"{self.path}: period: {error}") from None
         axis = self._axis.cut(steps)
-        system = replace(cut_to(self.system, steps), time=axis.time, years=axis.years)
+        system = cut_to(self.system, steps).on(axis)
         heat = [bus.demand for bus in system.buses if bus.carrier == HEAT]
         if not any(demand is not None and demand.any() for demand in heat):
             raise InputError(f"{self.path}: period: no demand from {start} to {end}; widen it")

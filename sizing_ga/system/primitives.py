@@ -5,12 +5,14 @@ Units are MW, MWh, tonnes, hours and the case's currency. Parts refer to each ot
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+
+from sizing_ga.system.axis import Axis
 
 Array = NDArray[np.float64]
 Hourly = float | Array
@@ -242,12 +244,14 @@ class Allowance:
 class DemandCharge:
     """Money for a flow's highest rate in each period: `price` a year for a MW in all of them.
 
-    `period` numbers each step's period, and `share` is the part of that period which a step is.
+    A period lasts `months`. `period` numbers each step's, and `share` is the part of it that a
+    step is.
     """
 
     asset: str
     flow: str
     price: float
+    months: int
     period: Array
     share: Array
 
@@ -297,6 +301,14 @@ class System:
     @property
     def steps(self) -> int:
         return len(self.time)
+
+    def on(self, axis: Axis, years: float | None = None) -> "System":
+        """With series that were cut or reordered, set on the calendar that they now follow."""
+        charges = (
+            DemandCharge(c.asset, c.flow, c.price, c.months, *axis.periods(c.months))
+            for c in self.charges
+        )
+        return replace(self, time=axis.time, years=years or axis.years, charges=tuple(charges))
 
     def per_year(self, rate: Hourly) -> float:
         """The yearly total of something given per hour."""

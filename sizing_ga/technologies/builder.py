@@ -135,7 +135,9 @@ class SystemBuilder:
             (12, grid.demand_charge.yearly),
         ):
             if price:
-                self.charges.append(DemandCharge(GRID, bought, price, *self.axis.periods(months)))
+                self.charges.append(
+                    DemandCharge(GRID, bought, price, months, *self.axis.periods(months))
+                )
 
     def add_fuel(self, name: str, fuel: Fuel) -> bool:
         """Supply a fuel's users, once all assets are in. Gives whether it keeps its own bus."""

@@ -79,8 +79,7 @@ class Daily(Generator):
         length = DAYS * self._per_day
         spans = [slice(a, a + length) for a in anniversaries(axis) if a + length <= system.steps]
         self._bases = [
-            (replace(cut_to(system, span), time=axis.time[span], years=1.0), axis.cut(span), span)
-            for span in spans
+            (cut_to(system, span).on(axis.cut(span), 1.0), axis.cut(span), span) for span in spans
         ]
 
     def _fit_memory(self, means: Array) -> float:
@@ -172,5 +171,5 @@ class Bootstrap(Generator):
         chosen = zip(self._blocks, ranks / _STRATA, strict=True)
         days = np.concatenate([pool[int(share * len(pool))] for pool, share in chosen])
         steps = np.add.outer(days * self._per_day, np.arange(self._per_day)).ravel()
-        system = replace(self._reorder(steps), time=self._calendar.time, years=1.0)
+        system = self._reorder(steps).on(self._calendar, 1.0)
         return system, self._calendar, steps

@@ -9,6 +9,7 @@ import pytest
 from sizing_ga import InputError, load_case, simulate, size, solve_milp, stress
 from sizing_ga.cli import main
 from sizing_ga.studies import appraise
+from sizing_ga.uncertainty.generators import Bootstrap
 from tests.casefiles import problems_of, town, write_system
 
 ENGINES = pytest.mark.parametrize("engine", [solve_milp, simulate])
@@ -226,3 +227,20 @@ def test_a_size_or_a_subsidy_that_stands_alone_takes_overrides(tmp_path):
     changes = {"assets.wood.heat.per_year": 100, "assets.wood.subsidy.full_load_hours": 1000}
     expected = 5 * (8760 * 30 - 1000 * 20 + 100)
     assert simulate(case.with_changes(changes), {}).annual_cost == pytest.approx(expected)
+
+
+def test_a_cut_or_generated_year_has_its_own_periods(tmp_path):
+    days = pd.date_range("2018", "2020", inclusive="left", name="time")
+    text = town(ROD, boiler=False, top=grid("price: 0, demand_charge: {yearly: 50, monthly: 4}"))
+    path = write_system(tmp_path, text, load=(1, 1))
+    load = pd.Series(np.random.default_rng(0).uniform(1, 2, len(days)), days, name="load")
+    load[days.day == 15] = 9
+    load["2018-12-15"] = 10
+    load.to_csv(tmp_path / "data.csv")
+    case = load_case(path)
+    season = simulate(case.during("2018-07-01", "2019-07-01"), {})
+    assert season.annual_cost == pytest.approx(50 * 10 + 4 * (11 * 9 + 10))
+    system, axis, _ = Bootstrap(case.system, case._axis, 7).year((0,), 0)
+    monthly, yearly = (charge.periods for charge in system.charges)
+    assert list(axis.clock[monthly[0]].day) == [1] * 12
+    assert [*monthly[1], *yearly[1]] == pytest.approx([4] * 12 + [50])
