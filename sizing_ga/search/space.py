@@ -129,7 +129,8 @@ class Space:
 
 def _connections(system: System) -> Iterator[tuple[int, int, float]]:
     """Sizes of plant and of a connection that it trades through, and its MW there per unit."""
-    place, found = {size.name: index for index, size in enumerate(system.sizes)}, {}
+    place = {size.name: index for index, size in enumerate(system.sizes)}
+    found: dict[tuple[int, int], float] = {}
     for trade in system.flows:
         if trade.role in ("import", "export") and trade.size and len(trade.ports) == 1:
             ((bus, sign),) = trade.ports.items()
