@@ -49,17 +49,20 @@ def test_commitment():
     assert excesses(random_node(seed, 24, units=2) for seed in range(10)) == approx(0, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_commitment_with_a_store():
     shares = excesses(random_node(seed, 24, units=2, store=True) for seed in range(12))
     assert np.median(shares) < 1e-4 and shares.mean() < 1e-3 and shares.max() < 7e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("store", [False, True])
 def test_caps(store):
     shares = excesses(random_node(seed, store=store, cap=True) for seed in range(20))
     assert shares.min() > -1e-5 and np.median(shares) < 1e-5 and shares.max() < 4e-3
 
 
+@pytest.mark.slow
 def test_caps_with_commitment():
     shares = excesses(random_node(seed, 24, units=1, store=True, cap=True) for seed in range(8))
     assert shares.mean() < 1e-3 and shares.max() < 5e-3
@@ -74,6 +77,7 @@ def test_a_slack_cap_changes_nothing(seed):
     assert capped.annual_cost == approx(free.annual_cost, rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_units_that_switch_one_by_one_cost_what_separate_ones_do(seed):
     node = random_node(seed, 24, units=1)

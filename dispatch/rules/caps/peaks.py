@@ -17,7 +17,10 @@ from dispatch.vectors.lanes import STEPS
 _GAP = 2e-3  # of the cost: a bound on what is left to gain, and several times the true gain
 _MOST_RUNS = 12
 _INSIDE = 0.15  # of an interval: how far a new limit stays from those that were tried
-_NEARLY_NONE = 0.3  # of the peak without a limit: below it, the next limit to try is zero
+_STRIDE = (
+    0.375  # of the peak without a limit: two strides down come near zero, and the third is zero
+)
+_NEARLY_NONE = 0.3  # of that peak: below it, the next limit to try is zero
 
 
 def bill(charges: Sequence[DemandCharge], shaved: Array) -> float:
@@ -144,7 +147,7 @@ def _next_limits(tried: Array, costs: Array, peaks: Array) -> tuple[Array, Array
     x, y = tried[order, periods], costs[order, periods]
     widths = np.maximum(np.diff(x, axis=0), 1e-12 * peaks)
     slopes = np.diff(y, axis=0) / widths
-    # The first interval reaches down to zero, and it and the second have no line from below.
+    # The lowest interval has no neighbour to its left, and so only the line from its right.
     own, right = slopes[:-1], np.maximum(slopes[1:], slopes[:-1])
     left = np.vstack([np.full((1, len(peaks)), -1e30), np.minimum(slopes[:-2], slopes[1:-1])])[
         : len(own)
@@ -153,7 +156,7 @@ def _next_limits(tried: Array, costs: Array, peaks: Array) -> tuple[Array, Array
     lowest = y[1:-1] - right * widths[:-1] * (1 - shares)
     shares[:1] = 0.5
     limits = x[:-2] + widths[:-1] * shares.clip(_INSIDE, 1 - _INSIDE)
-    below = np.where(x[0] < _NEARLY_NONE * peaks, 0.0, x[0] - 0.375 * peaks).clip(min=0)
+    below = np.where(x[0] < _NEARLY_NONE * peaks, 0.0, x[0] - _STRIDE * peaks).clip(min=0)
     limits, lowest = np.vstack([below, limits]), np.vstack([y[0] - slopes[0] * x[0], lowest])
     lowest[0, x[0] == 0] = np.inf
     best = lowest.argmin(axis=0)

@@ -145,12 +145,14 @@ def test_plant_is_cleared_at_least_cost_around_the_stores_plans(seed, buses, by_
     assert_allclose(trace.level - np.roll(trace.level, 1, axis=1), trace.net_charge, atol=1e-8)
 
 
+@pytest.mark.slow
 @given(SEEDS, st.sampled_from([5, 150, 600]), st.sampled_from([0.25, 0.7, 1.0]))
 @settings(max_examples=40)
 def test_a_network_is_cleared_at_least_cost_whatever_was_cleared_before(seed, steps, step_hours):
     check_network(seed, steps, step_hours)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kept_bytes", [0, 30_000])
 @pytest.mark.parametrize("seed", range(5))
 def test_blocks_whose_basis_finds_no_room_are_cleared_as_well(monkeypatch, seed, kept_bytes):

@@ -66,6 +66,7 @@ def buses(demands, carrier):
     ]
 
 
+@pytest.mark.slow
 @given(st.integers(0, 2**32))
 @settings(max_examples=80)
 def test_a_radial_network_balances_at_the_least_cost_and_lacks_what_the_simplex_lacks(seed):
@@ -107,6 +108,7 @@ def test_other_networks_are_left_to_the_simplex(last):
     assert len(radial_network(nodes, [*row, last], set())[1]) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fee", [0.0, 5.0, 20.0])  # at 20, a fixed price of power would lose 1 %
 @pytest.mark.parametrize(("seed", "nodes", "central"), [(0, 5, False), (1, 8, False), (5, 5, True)])
 def test_stores_on_many_nodes_cost_within_half_a_per_cent_of_the_lp(seed, nodes, central, fee):

@@ -79,6 +79,7 @@ def test_plant_that_must_run_beyond_a_cap_is_refused():
         dispatched(co2_cap(system, 5.0))
 
 
+@pytest.mark.slow
 @given(seeds, st.integers(1, 3), st.floats(0.05, 0.95))
 @settings(max_examples=25)
 def test_two_caps_without_stores_cost_what_the_lp_does(seed, nodes, tightness):

@@ -81,6 +81,7 @@ def test_stores_on_many_nodes_cost_within_half_a_per_cent_of_the_lp(nodes, each)
     check_against_the_lp(*in_a_row(nodes, each, 400))
 
 
+@pytest.mark.slow
 @given(
     st.integers(0, 2**32),
     st.integers(1, 6),

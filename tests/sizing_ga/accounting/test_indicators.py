@@ -196,6 +196,7 @@ def test_unmet_cooling_is_a_warning():
     assert any(text.startswith("25 % of the cooling demand is unmet") for text in result.warnings)
 
 
+@pytest.mark.slow
 @settings(max_examples=15, deadline=None)
 @given(st.integers(0, 10_000))
 def test_indicators_stay_within_their_bounds(seed):

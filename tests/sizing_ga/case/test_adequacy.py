@@ -47,6 +47,7 @@ def test_a_shortfall_within_the_cases_lpsp_cap_is_a_warning(tmp_path):
     assert "3 MWh (15 %)" in problems_of(path)[0]
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(
     st.lists(st.tuples(st.integers(0, 3), st.integers(0, 3)), min_size=2, max_size=8),

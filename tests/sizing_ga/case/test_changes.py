@@ -99,6 +99,7 @@ def test_check_takes_a_case_that_has_only_series_and_plots_them(tmp_path):
     assert len(problems_of(path)) == 4
 
 
+@pytest.mark.slow
 def test_aliases_that_multiply_are_refused(tmp_path):
     add = "a0: &a0 [x]\n" + "".join(f"a{k + 1}: &a{k + 1} [{f'*a{k}, ' * 9}]\n" for k in range(9))
     [problem] = problems_of(write_case(tmp_path, add=add))

@@ -60,6 +60,7 @@ def build(model, entry, units=UNITS):
     return MODELS[model].model_validate(entry).build(INPUTS, units, 3.0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "entry", "changes"), CHANGES, ids=[c[0] for c in CHANGES])
 def test_each_key_changes_the_series(model, entry, changes):
     before, _ = build(model, entry)

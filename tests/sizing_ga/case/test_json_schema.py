@@ -92,6 +92,7 @@ def test_a_snapshot_is_valid_though_its_numbers_are_text(faults, tmp_path):
     assert faults(path.read_text("utf-8")) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in manual.PAGES if "yaml" in dict(manual.blocks(p))])
 def test_the_cases_in_the_docs_are_valid(faults, page):
     for text in (text for language, text in manual.blocks(page) if language == "yaml"):

@@ -158,6 +158,7 @@ def test_inputs_are_hashed(tmp_path):
     }
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.integers(0, len(CASE)), st.integers(0, 12), st.text(" \n:-[]{},#&*0a.%", max_size=3))
 def test_a_damaged_case_loads_or_is_refused_by_line(tmp_path, start, length, junk):

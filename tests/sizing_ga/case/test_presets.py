@@ -41,6 +41,7 @@ def test_a_preset_alone_gives_the_type_and_every_figure(write):
     assert doubts(case) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("existing", [False, True])
 @pytest.mark.parametrize("name", shipped())
 def test_every_preset_loads_without_a_warning(write, name, existing):

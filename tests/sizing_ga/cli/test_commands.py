@@ -204,6 +204,7 @@ def test_progress_shows_the_time_left(capfd):
     assert re.search(r"designs tried, about \d+ (s|min) left", capfd.readouterr().err)
 
 
+@pytest.mark.slow
 def test_a_second_demo_loses_nothing(run, monkeypatch):
     monkeypatch.setattr("sizing_ga.example.write_example", write_case)
     first = run("demo")

@@ -14,6 +14,7 @@ def three_days(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 def test_the_true_lpsp_stands_beside_the_reduced_models(capfd):
     assert main(["milp", "case.yaml", "--typical-days", "2", "--seed", "3"]) == 0
     out = capfd.readouterr().out

@@ -21,6 +21,7 @@ from sizing_ga.files import (
 NAMES = st.text("'=+-@ \t\r\n\",;<>$^aä1", max_size=6).map(lambda name: f"{name}.heat")
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(st.dictionaries(NAMES, st.floats(allow_nan=False, allow_infinity=False), min_size=1))
 def test_any_names_and_floats_come_back_exactly(tmp_path, design):

@@ -151,6 +151,7 @@ def test_a_period_is_solved_alone_and_scaled_to_a_year(shared):
     assert result.warnings
 
 
+@pytest.mark.slow
 def test_a_year_at_the_stored_sizes_costs_what_pypsa_found(shared):
     stored = json.loads((shared / "cases" / "gas.optimum.json").read_text())[0]
     result = solve_milp(load_case(shared / "cases" / "gas.yaml"), stored["sizes"])

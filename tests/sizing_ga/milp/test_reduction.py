@@ -109,6 +109,7 @@ def test_unmet_demand_and_caps_count_each_day_that_a_step_stands_for():
     assert (result.lpsp, result.annual_cost) == approx((0.25, 48 + 600))
 
 
+@pytest.mark.slow
 @settings(max_examples=12, deadline=None, derandomize=True)
 @given(st.integers(0, 10_000))
 def test_identical_days_lose_nothing(seed):
@@ -120,6 +121,7 @@ def test_identical_days_lose_nothing(seed):
     assert reduced.annual_cost == approx(full.annual_cost, rel=1e-6)
 
 
+@pytest.mark.slow
 @settings(max_examples=12, deadline=None, derandomize=True)
 @given(st.integers(0, 10_000))
 def test_constant_blocks_lose_nothing_without_standing_losses(seed):

@@ -97,6 +97,7 @@ def test_every_assumption_changes_a_result():
     assert [key for key in CHANGES if figures({key: CHANGES[key]}) == figures({})] == []
 
 
+@pytest.mark.slow
 def test_degrees_and_web_mercator_give_true_lengths(tmp_path):
     # On WGS 84 a degree of longitude at 60° north is 55,800 m.
     path = write_geojson(tmp_path / "a.geojson", ("Point", [10.01, 60], {"annual_mwh": 90}))

@@ -34,6 +34,7 @@ def test_flows_of_a_boiler_and_a_heat_pump_that_fall_short(tmp_path):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(st.integers(0, 1000))
 def test_carriers_balance_in_the_sankey_and_the_duration_curve(seed):

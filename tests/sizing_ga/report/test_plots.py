@@ -56,6 +56,7 @@ def test_the_axes_show_the_objectives(objectives):
         assert objective.split("_")[0] in (ax.get_xlabel() + ax.get_ylabel()).lower()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("row", [0, 2])
 def test_a_front_of_one_design_with_an_odd_name_is_drawn(row):

@@ -83,6 +83,7 @@ def test_plots_draw_their_figures_on_the_given_axis(town):
         sizing_ga.plot_sizes(town, unit="MWh")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "cure"),
     [

@@ -26,6 +26,7 @@ def test_the_floor_is_the_true_front_and_shows_the_oversized_boiler(front):
     assert floor.notes == ()
 
 
+@pytest.mark.slow
 def test_it_is_saved_drawn_copied_and_dropped_with_its_front(front, tmp_path):
     out = save_front(front, tmp_path / "out")
     before = (out / "front.png").read_bytes()
@@ -47,6 +48,7 @@ def test_a_users_own_floor_json_is_left_alone(front, tmp_path):
     assert (out / "floor.json").read_text() == "{}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "fault"),
     [('"least"', '"lest"', "damaged"), ('"front": "', '"front": "0', "another")],
@@ -88,6 +90,7 @@ def test_no_design_lies_below_the_floor_on_any_number_of_cores(tmp_path, seed):
     assert (floor.at(edge["emissions_t"]) <= edge["annual_cost"] * (1 + 1e-5)).all()
 
 
+@pytest.mark.slow
 def test_the_command_gives_the_worst_gap(front, tmp_path, capsys):
     out = str(save_front(front, tmp_path / "out"))
     assert main(["verify", out, "--floor", "--json"]) == 0

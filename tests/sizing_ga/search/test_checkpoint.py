@@ -41,6 +41,7 @@ def test_a_killed_command_resumes_to_the_uninterrupted_front(path, whole, tmp_pa
     assert not (tmp_path / "checkpoint.npz").exists()
 
 
+@pytest.mark.slow
 def test_after_a_full_disk_nothing_that_was_saved_is_simulated_again(
     path, whole, tmp_path, monkeypatch
 ):

@@ -235,6 +235,7 @@ def test_inputs_past_a_limit_are_refused(tmp_path, monkeypatch):
         read_one(tmp_path, PLAIN)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     st.sampled_from([PLAIN, GERMAN]),

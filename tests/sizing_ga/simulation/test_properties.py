@@ -46,6 +46,7 @@ def test_energy_balances_limits_hold_and_totals_match_the_hours(seed, steps, kin
     assert result.costs.to_numpy().sum() == pytest.approx(result.annual_cost)
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(seeds, st.integers(2, 24), kinds, st.sampled_from(RULES), st.booleans())
 def test_the_rule_never_beats_the_lp(seed, steps, kind, rule, adequate):

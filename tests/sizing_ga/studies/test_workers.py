@@ -31,6 +31,7 @@ def test_two_processes_give_the_table_of_one(local):
     pd.testing.assert_frame_equal(run_study(case, SCENARIOS, jobs=2).table, table, check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_task_that_crashes_its_process_fails_alone():
     results = dict(run_tasks(range(4), lambda number: partial(square_or_crash, number), 2, None))
     assert isinstance(results.pop(2), Failure)
@@ -75,6 +76,7 @@ def test_bad_options_are_refused(local, options):
         run_study(local[0], SCENARIOS, **options)
 
 
+@pytest.mark.slow
 def test_a_worker_ends_with_its_study_although_its_own_parent_never_changes():
     """As on Windows. Here the study is no parent of the worker at all."""
     study = subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE)

@@ -354,6 +354,7 @@ def test_waste_heat_is_no_power_to_heat_at_any_cop(tmp_path, cop):
     assert result.indicators["power_to_heat_share"] == pytest.approx(1 / 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", sorted(REGISTRY))
 def test_every_number_that_a_technology_accepts_changes_its_system(tmp_path, kind):
     text, columns = next(c.values[:2] for c in CASES if re.search(rf"type: {kind}\b", c.values[0]))

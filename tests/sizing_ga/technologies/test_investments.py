@@ -148,6 +148,7 @@ def test_the_rule_prices_the_best_choice(worked):
     assert simulate(case, sizes).annual_cost == pytest.approx(cost, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_the_search_finds_the_best_choice(worked):
     case, sizes, cost = worked
     front = size(case, objectives=["annual_cost"], caps={"lpsp": 0}, max_evaluations=400, jobs=1)

@@ -35,6 +35,7 @@ def test_a_cold_year_sets_the_size_and_not_the_running_cost(tmp_path):
     assert best["annual_cost"] == approx(100 * best["b.heat"] + 50 * 4 * 8760)
 
 
+@pytest.mark.slow
 def test_a_front_gives_its_figures_again_from_its_folder(tmp_path):
     load = np.repeat(np.random.default_rng(0).uniform(4, 8, 365), 24)
     tank = "tank: {type: heat_store, lifetime: 10, energy: {max: 100, capex: 50}}"
