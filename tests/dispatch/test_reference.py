@@ -158,12 +158,14 @@ def audited_excess(node):
     return result.cost / best.annual_cost - 1
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(SEEDS, st.booleans(), st.booleans())
 def test_with_no_minimum_load_it_finds_the_optimum(seed, store, short):
     assert audited_excess(random_node(seed, store=store, short=short)) == approx(0, abs=1e-6)
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(SEEDS, st.booleans())
 def test_under_a_cap_it_finds_the_optimum(seed, store):

@@ -15,6 +15,7 @@ def test_a_typo_is_an_attribute_error():
     assert not hasattr(sizing_ga, "simulat")
 
 
+@pytest.mark.slow
 def test_help_imports_nothing_heavy():
     command = [sys.executable, "-X", "importtime", "-m", "sizing_ga", "size", "--help"]
     run = subprocess.run(command, capture_output=True, text=True, check=True)

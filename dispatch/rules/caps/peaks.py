@@ -17,9 +17,7 @@ from dispatch.vectors.lanes import STEPS
 _GAP = 2e-3  # of the cost: a bound on what is left to gain, and several times the true gain
 _MOST_RUNS = 12
 _INSIDE = 0.15  # of an interval: how far a new limit stays from those that were tried
-_STRIDE = (
-    0.375  # of the peak without a limit: two strides down come near zero, and the third is zero
-)
+_STRIDE = 0.375  # of the peak without a limit: two strides down come near zero
 _NEARLY_NONE = 0.3  # of that peak: below it, the next limit to try is zero
 
 

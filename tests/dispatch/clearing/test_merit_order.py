@@ -129,6 +129,7 @@ def test_two_buses_balance_at_the_least_cost_and_lack_what_the_simplex_lacks(see
     assert_allclose(trace.unmet, run(demands, flows, sizes, spare_bus=True).unmet[:2], atol=1e-7)
 
 
+@pytest.mark.slow
 @given(SEEDS, st.lists(st.sampled_from([HEAT, POWER]), min_size=1, max_size=3), st.booleans())
 @settings(max_examples=60)
 def test_plant_is_cleared_at_least_cost_around_the_stores_plans(seed, buses, by_priority):

@@ -31,6 +31,7 @@ def test_a_cap_that_cannot_bind_leaves_the_wood_boiler_on():
     assert dispatched(co2_cap(system, 5.0)).lcoh == pytest.approx(30)
 
 
+@pytest.mark.slow
 @given(seeds, st.integers(1, 60), st.integers(1, 3), st.booleans(), st.sampled_from([None, 12]))
 @settings(max_examples=40)
 def test_a_slack_cap_changes_nothing(seed, steps, nodes, commitment, horizon):
@@ -95,6 +96,7 @@ def test_two_caps_without_stores_cost_what_the_lp_does(seed, nodes, tightness):
     assert result.annual_cost == pytest.approx(exact, rel=3e-4)
 
 
+@pytest.mark.slow
 def test_capped_designs_do_not_depend_on_threads_or_on_each_other():
     system = random_system(3, 40, commitment=True, caps=True)
     designs = np.array([[*random_sizes(system, seed).values()] for seed in range(12)])

@@ -27,6 +27,7 @@ def test_the_slow_store_gives_first_so_that_both_have_heat_at_the_peak():
     assert dispatched(build([0, 0, 0, 3, 6], parts, *stores)).lpsp == pytest.approx(0, abs=1e-9)
 
 
+@pytest.mark.slow
 @given(seeds, st.integers(2, 4), st.booleans())
 @settings(max_examples=30)
 def test_stores_cover_the_peaks_at_the_least_sizes_with_which_the_lp_does(seed, count, lossy):
@@ -47,6 +48,7 @@ def test_stores_cover_the_peaks_at_the_least_sizes_with_which_the_lp_does(seed, 
     assert dispatched(system, sizes).lpsp < 1e-9
 
 
+@pytest.mark.slow
 @given(seeds, st.integers(2, 60), st.booleans())
 @settings(max_examples=60)
 def test_no_heat_is_unmet_while_a_store_charges_or_a_unit_that_fits_is_off(seed, steps, stores):

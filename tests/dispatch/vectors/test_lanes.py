@@ -1,5 +1,6 @@
 import numba
 import numpy as np
+import pytest
 from numpy.testing import assert_array_equal
 
 from dispatch.vectors.gathers import rearranged
@@ -15,6 +16,7 @@ def exercise(given, out):
     out.flat[33] = first_lane(bits(first > 6))
 
 
+@pytest.mark.slow
 def test_lanes_agree_with_numpy_and_compile_to_vector_instructions():
     given, out = Rows(2), Rows(3)
     given.flat[:] = np.arange(32)

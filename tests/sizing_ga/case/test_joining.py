@@ -40,6 +40,7 @@ def test_a_step_that_changes_within_a_file_keeps_the_energy(tmp_path):
     assert (values, axis.step_hours) == ([4] * 288, 0.25)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(st.lists(st.integers(0, 999), min_size=12, max_size=12), st.sampled_from([5, 20, 45, 60]))
 def test_resampling_keeps_the_energy(tmp_path, energies, minutes):

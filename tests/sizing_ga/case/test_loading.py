@@ -17,6 +17,7 @@ def test_reference_cases_load_without_a_warning(shared, name):
     assert {size.name: size.maximum for size in case.system.sizes}["aquifer.energy"] == 325_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "line", "words"),
     [

@@ -43,6 +43,7 @@ def test_check_summarises_each_series(run):
     assert load == {"mean": 10, "min": 10, "max": 10, "unit": "MW", "yearly_total": 87_600}
 
 
+@pytest.mark.slow
 def test_init_writes_a_valid_case_and_never_overwrites_it(run):
     path = Path(run("init new")["case"])
     assert run(f"check {path}")["steps"] >= 8760
@@ -114,6 +115,7 @@ def test_one_design_costs_what_it_does_by_hand(run, command, design):
     assert pd.read_csv("new/h.csv")["pump@town.heat"].tolist() == pytest.approx([4] * 24)
 
 
+@pytest.mark.slow
 def test_a_carbon_weight_makes_the_same_plant_run_cleaner(run):
     path = Path("case.yaml")
     path.write_text(path.read_text().replace("60 EUR/MWh", "150 EUR/MWh"))
@@ -132,6 +134,7 @@ def test_milp_honours_caps_and_period(run):
     assert run("milp case.yaml --set boiler.heat=10 pump.heat=0 --max-emissions 1", 1)["errors"]
 
 
+@pytest.mark.slow
 def test_an_earlier_result_is_refused_before_the_search(run, monkeypatch):
     sizing_ga.save_front(hand_front("case.yaml"), "out")
     monkeypatch.setattr("sizing_ga.search.size", lambda *_, **__: pytest.fail("searched"))
@@ -153,6 +156,7 @@ def test_verify_prints_the_better_design_and_who_found_it(capsys):
     assert re.search(r"boiler.heat \(MW\) +10(\.0*)? +0", out)
 
 
+@pytest.mark.slow
 def test_a_front_is_found_resimulated_and_verified(run):
     Path("out").mkdir()
     options = "--seed 3 --objectives lcoh,emissions_t --cap lpsp=0.1% --dispatch priority"
@@ -169,6 +173,7 @@ def test_a_front_is_found_resimulated_and_verified(run):
     assert -1e-6 < check["pinned_gap"] <= check["free_gap"] + 1e-6
 
 
+@pytest.mark.slow
 def test_sizing_for_lcoh_alone_warns_of_the_unmet_heat_and_names_the_cure(run):
     rows = "".join(f"2023-01-01T{hour:02}:00Z,{15 if hour == 7 else 10}\n" for hour in range(24))
     Path("load.csv").write_text(f"time,heat\n{rows}")

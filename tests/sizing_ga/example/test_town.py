@@ -5,6 +5,7 @@ from sizing_ga.errors import InputError
 from sizing_ga.example import write_example
 
 
+@pytest.mark.slow
 def test_the_example_is_a_whole_year_with_a_winter_peak(tmp_path):
     case = load_case(write_example(tmp_path / "new"))
     load = case.series["load"]
@@ -14,6 +15,7 @@ def test_the_example_is_a_whole_year_with_a_winter_peak(tmp_path):
     assert "generated" in case.name
 
 
+@pytest.mark.slow
 def test_the_example_is_the_same_each_time_and_overwrites_nothing(tmp_path):
     first, second = (write_example(tmp_path / name) for name in "ab")
     assert load_case(first).inputs == load_case(second).inputs

@@ -59,6 +59,7 @@ def test_a_unit_stays_on_through_a_step_without_capacity():
     assert result.annual_cost == approx(8 + 40)
 
 
+@pytest.mark.slow
 def test_least_times_of_many_steps():
     # Demand lasts 80 steps round the end, and 79 in between.
     demand = [4] * 40 + [0] * 10 + [4] * 79 + [0] * 10 + [4] * 40
@@ -125,6 +126,7 @@ def operation_of(system, count, rate):
     return Operation(sizes, rates, {"engine": count}, {CITY: 0 * rate}, {}, {}, {})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_the_milp_and_the_audit_agree_with_trying_every_pattern(seed):
     rng = np.random.default_rng(seed)

@@ -145,6 +145,7 @@ def processes(monkeypatch):
     return started
 
 
+@pytest.mark.slow
 def test_a_large_program_goes_to_piqp_in_a_process(processes):
     result = solve_milp(as_case(SYSTEM))
     assert (result.solver, result.annual_cost, len(processes)) == ("piqp", approx(18), 1)

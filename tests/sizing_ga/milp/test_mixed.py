@@ -22,6 +22,7 @@ def test_branching_on_investments_finds_the_optimum(seed):
     assert staged.bound <= exact.annual_cost * (1 + 1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by_the_rule", [True, False])
 @pytest.mark.parametrize("seed", range(3))
 def test_windows_settle_minimum_loads_near_the_optimum(seed, by_the_rule, monkeypatch):

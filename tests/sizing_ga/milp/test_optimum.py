@@ -100,6 +100,7 @@ def test_a_time_limit_without_a_solution_is_an_error():
         optimise(random_system(0, 200), time_limit=1e-9)
 
 
+@pytest.mark.slow
 def test_a_time_limit_with_a_solution_gives_its_gap_and_bound(monkeypatch):
     class OutOfTimeAtFirstSolution(highspy.Highs):
         def run(self):

@@ -65,6 +65,7 @@ def test_the_largest_unit_is_that_of_the_design_found(tmp_path):
     assert list(result.sizes) == approx([2, 2, 2], abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lost", ["true", "false"])
 def test_units_in_steps_match_the_best_of_all_simulated_designs(tmp_path, lost):
     out = "{per_year: 200, repair: 6 h}"

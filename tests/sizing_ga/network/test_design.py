@@ -28,6 +28,7 @@ def refusal(*given, **options):
     return str(raised.value)
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(st.sets(st.tuples(st.integers(1, 6), st.integers(-3, 3)), min_size=1, max_size=15))
 def test_without_streets_the_layout_is_the_minimum_spanning_tree(spots):
@@ -85,6 +86,7 @@ CHANGES = {
 }  # fmt: skip
 
 
+@pytest.mark.slow
 def test_every_assumption_changes_a_result():
     def figures(assumed):
         run = design_network(TWO, plant=(0, 0), assumptions=assumed).simulate(pd.Series([0.1]))

@@ -77,6 +77,7 @@ def test_an_excluded_segment_is_neither_heated_nor_counted(tmp_path, engine):
     assert result.heat_delivered == pytest.approx(0.9 * 8760)
 
 
+@pytest.mark.slow
 def test_the_milp_and_the_search_drop_only_the_segment_that_does_not_pay(tmp_path):
     case = load_case(write(tmp_path, FAR.replace("far: c", "all: [a, c], mid: b, far: c")))
     [choice] = case.system.choices

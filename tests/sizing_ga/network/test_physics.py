@@ -118,6 +118,7 @@ def test_zero_flow_gives_zeros_and_the_grounds_temperature():
     assert "keep the pipes warm" in run.warnings[-1]
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(st.integers(0, 10**6), st.sampled_from([0.9, 1.0]), st.sampled_from([1e-3, 0.1]))
 def test_heat_fed_in_is_delivered_or_lost_in_every_step(seed, efficiency, scale):

@@ -41,6 +41,7 @@ def test_text_too_long_for_a_cell_is_refused_and_the_earlier_file_stays(tmp_path
     assert path.read_text() == "earlier"
 
 
+@pytest.mark.slow
 def test_a_workbook_needs_no_matplotlib():
     code = "import sys, sizing_ga.report.workbook; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

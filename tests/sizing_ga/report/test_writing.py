@@ -99,6 +99,7 @@ def test_bad_options_are_refused_before_anything_is_written(town, run, options, 
     assert not Path("out/report.html").exists()
 
 
+@pytest.mark.slow
 def test_only_an_earlier_report_is_replaced_unasked(town, run):
     sizing_ga.save_front(town, "out")
     assert run("report out")["report"] == run("report out")["report"]

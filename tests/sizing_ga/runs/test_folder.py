@@ -88,6 +88,7 @@ def test_a_users_own_file_is_never_overwritten(tmp_path, front, name):
     assert contents(tmp_path / "out") == {path: b"{}"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("move", range(10))
 def test_ctrl_c_at_any_move_keeps_the_earlier_result(tmp_path, front, monkeypatch, move):
     out = save_front(front, tmp_path / "out")

@@ -39,6 +39,7 @@ def test_it_is_saved_drawn_copied_and_dropped_with_its_front(front, tmp_path):
     assert load_front(save_front(front, out, overwrite=True)).floor is None
 
 
+@pytest.mark.slow
 def test_a_users_own_floor_json_is_left_alone(front, tmp_path):
     out = save_front(front, tmp_path / "out")
     (out / "floor.json").write_text("{}")

@@ -70,6 +70,7 @@ def test_a_target_out_of_reach_is_said(tmp_path):
     assert not result.reinforcement.met and "no addition" in result.warnings[-1]
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_years(noisy):
     def peak(years):
         tracemalloc.start()

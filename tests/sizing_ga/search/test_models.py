@@ -38,6 +38,7 @@ def test_a_search_on_a_rough_model_reports_and_settles_on_the_full_one(slow):
     assert front.cheapest["annual_cost"] == pytest.approx(optimise(NETWORK).annual_cost, rel=0.01)
 
 
+@pytest.mark.slow
 def test_it_resumes_to_the_same_front_on_other_cores(slow, tmp_path):
     case, file = whole_case(NETWORK, series=pd.DataFrame()), tmp_path / "kept.npz"
     size(case, max_evaluations=300, checkpoint=file, jobs=1)

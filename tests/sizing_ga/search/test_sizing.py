@@ -59,6 +59,7 @@ def test_every_row_simulates_to_the_same_figures():
     pd.testing.assert_frame_equal(simulate(case, table), table, check_exact=True)
 
 
+@pytest.mark.slow
 def test_the_seed_decides_the_front_whatever_the_jobs():
     case = whole_case(random_system(5, 60))
     one, three, other = (
@@ -89,6 +90,7 @@ def test_the_whole_edge_follows_the_screening_curve(front):
     assert np.diff(edge["annual_cost"]).max() < 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most", [3, 40])
 def test_a_front_holds_no_more_designs_than_asked_for_and_keeps_its_ends(most):
     table = size(SCREENING, max_designs=most).table
@@ -231,6 +233,7 @@ def test_bad_settings_are_named(options):
         size(SCREENING, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_the_cheapest_design_is_near_the_lp_on_generated_systems(seed):
     system = random_system(seed, 96)

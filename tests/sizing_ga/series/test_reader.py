@@ -186,6 +186,7 @@ def test_open_meteo_radiation_is_of_the_preceding_hour(tmp_path):
     assert (values[:2], axis.stamp(0)) == ([1, 2], "2019-06-01 00:00+02:00")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["offsets", "clock", "newest first", "ends"])
 def test_clock_changes_give_one_even_axis(tmp_path, form):
     time = pd.date_range("2019-01-01", periods=8761, freq="h", tz="Europe/Berlin")

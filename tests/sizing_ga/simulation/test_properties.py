@@ -59,6 +59,7 @@ def test_the_rule_never_beats_the_lp(seed, steps, kind, rule, adequate):
     assert result.lpsp == 0 or not adequate
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(seeds)
 def test_stores_never_charge_into_a_shortage(seed):

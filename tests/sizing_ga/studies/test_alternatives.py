@@ -6,6 +6,7 @@ from sizing_ga.studies.tasks import run_scenario
 from tests.study_town import town
 
 
+@pytest.mark.slow
 def test_ranges_reach_to_where_the_extra_cost_is_spent(tmp_path):
     # 2 % is 72,080 EUR. That buys 7.208 MW of idle boiler, or 72,080 / 214,800 MW of pump.
     found = near_optimal(town(tmp_path), within=0.02, designs=2, jobs=1)
@@ -33,6 +34,7 @@ def test_only_a_probe_that_failed_for_another_cause_than_its_limits_warns(
     assert any("could not be tried" in warning for warning in found.warnings) == warns
 
 
+@pytest.mark.slow
 def test_stepped_sizes_stay_on_their_steps(tmp_path):
     case = town(tmp_path, **{"assets.boiler.heat.step": 2, "assets.pump.heat.step": 2})
     ranges = near_optimal(case, within=0.02, jobs=1).ranges

@@ -41,6 +41,7 @@ def case(tmp_path_factory):
     return town(tmp_path_factory.mktemp("town"))
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(st.floats(0, 0.2), st.floats(0.5, 60), st.integers(1, 60))
 def test_the_npv_is_the_present_value_of_the_annual_cost_saved(case, rate, lifetime, years):

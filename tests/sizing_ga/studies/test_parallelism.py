@@ -43,6 +43,7 @@ def test_each_worker_is_given_one_thread_and_a_lone_task_all():
     assert dict(run_tasks(range(1), lambda number: int, 2, None)) == {0: 2}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("find", ["cheapest", "front"])
 def test_a_scenario_keeps_to_the_thread_it_is_given(tmp_path, monkeypatch, find):
     asked = []

@@ -99,6 +99,7 @@ def test_a_damaged_checkpoint_is_run_again_and_infinity_survives(tmp_path):
     pd.testing.assert_frame_equal(run(case, out, scenarios).table, first)
 
 
+@pytest.mark.slow
 def test_a_moved_folder_gives_back_tables_fronts_and_cases(tmp_path):
     case = town(tmp_path / "inputs", "search: {max_evaluations: 200}\n")
     scenarios = {

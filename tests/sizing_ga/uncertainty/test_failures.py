@@ -25,6 +25,7 @@ def load(*args, **options):
     return sizing_ga.load_case(write(*args, **options))
 
 
+@pytest.mark.slow
 def test_two_boilers_agree_with_the_closed_form(tmp_path):
     plant = boiler("a", "{size: 8}"), boiler("b", "{size: 6}")
     case = load(tmp_path, f"{{outages: {{a: {OUT}, b: {OUT}}}}}", *plant)
@@ -36,6 +37,7 @@ def test_two_boilers_agree_with_the_closed_form(tmp_path):
     assert result.largest_shortfall_mw == approx(10)
 
 
+@pytest.mark.slow
 def test_a_stepped_size_fails_unit_by_unit(tmp_path):
     case = load(tmp_path, f"{{outages: {{a: {OUT}}}}}", boiler("a", "{max: 20, step: 4, capex: 1}"))
     table = sizing_ga.stress(case, pd.DataFrame({"a.heat": [12, 16]}), years=100, method="measured")

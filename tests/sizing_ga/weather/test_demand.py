@@ -23,6 +23,7 @@ def days(*values):
     return pd.Series(values, pd.date_range("2019", periods=len(values), freq="D"), dtype=float)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     ("ours", "theirs"),

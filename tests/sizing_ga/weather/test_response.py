@@ -13,6 +13,7 @@ def generated(year):
     return 5 + 2 * (15 - air).clip(lower=0) + 3 * (time.hour == 7), air
 
 
+@pytest.mark.slow
 def test_a_known_response_is_carried_to_a_leap_year_on_another_clock_and_step():
     response = weather.fit_load(*generated(2019))
     load, air = generated(2020)

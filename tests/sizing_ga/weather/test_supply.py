@@ -39,6 +39,7 @@ def test_cop_has_a_minimum_lift_and_a_ceiling():
     assert list(weather.cop(source, 35, carnot_share=0.3, min_lift=5, max_cop=7)) == [7, 7]
 
 
+@pytest.mark.slow
 @given(st.floats(-90, 250), st.floats(0, 250), st.floats(0.01, 1))
 def test_cop_is_always_one_that_a_machine_could_have(source, supply, share):
     assert 1 <= weather.cop(hourly(source), supply, carnot_share=share).iloc[0] <= 10
